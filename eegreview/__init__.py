@@ -1,0 +1,3 @@
+"""EEG Review: seizure review, localization and artifact removal by tensor analysis."""
+
+__version__ = "1.0.0"

@@ -1,0 +1,1 @@
+"""One folder a clinical question. Private: see docs/api.md for the public names."""

@@ -1,0 +1,83 @@
+"""The `eegreview` command: finds the command's module, runs it, and turns errors into messages.
+
+A command's module has `add_arguments(parser)` and `run(args) -> exit code`. Only the one that is
+named gets imported, which keeps start-up short.
+"""
+
+import argparse
+import importlib
+import multiprocessing
+import os
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from eegreview import __version__
+from eegreview.base.errors import CancelledError, EEGReviewError
+
+COMMANDS = {
+    "open": "open the window, on FILE if given (the default command)",
+    "demo": "open the simulated patient",
+    "info": "describe a recording",
+    "export": "write a recording as EDF+ or CSV, or its marks as TSV",
+    "marks": "list a review's marks, or import marks from another program",
+    "review": "pass a review to a colleague, or restore the workspace",
+    "detect": "find seizures",
+    "train": "train a seizure model",
+    "evaluate": "cross-validate a seizure method",
+    "localize": "say where a seizure starts",
+    "clean": "remove artifacts",
+    "report": "write the review's report as PDF",
+    "spikes": "find interictal spikes; train and score spike models",
+    "ssvep": "detect responses to flicker",
+    "erp": "analyse a group's event-related potentials",
+}
+
+
+def _parse(words: list[str]) -> argparse.Namespace:
+    shared = argparse.ArgumentParser(prog="eegreview", add_help=False, allow_abbrev=False)
+    shared.add_argument(
+        "--workspace",
+        type=Path,
+        metavar="DIR",
+        help="the folder that holds reviews (default: EEGREVIEW_WORKSPACE, else the user's data folder)",
+    )
+    options, words = shared.parse_known_args(words)
+    if not words or words[0] not in (*COMMANDS, "-h", "--help", "--version"):
+        words = ["open", *words]
+    parser = argparse.ArgumentParser(
+        prog="eegreview",
+        usage="eegreview [FILE] | eegreview COMMAND ...",
+        description="Review EEG. This is not a certified medical device.",
+        parents=[shared],
+    )
+    parser.add_argument("--version", action="version", version=f"eegreview {__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", prog="eegreview")
+    for name, summary in COMMANDS.items():
+        command = commands.add_parser(name, help=summary, description=summary.capitalize(), parents=[shared])
+        if name == words[0]:
+            module = importlib.import_module(f"eegreview.cli.{name}")
+            module.add_arguments(command)
+            command.set_defaults(_run=module.run)
+    args = parser.parse_args(words)
+    args.workspace = options.workspace
+    return args
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    multiprocessing.freeze_support()
+    try:
+        args = _parse(list(sys.argv[1:] if argv is None else argv))
+        return int(args._run(args) or 0)
+    except EEGReviewError as error:
+        print(f"eegreview: {error}", file=sys.stderr)
+        return 1
+    except (KeyboardInterrupt, CancelledError):
+        print("eegreview: stopped.", file=sys.stderr)
+        return 130
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    except OSError as error:
+        print(f"eegreview: {error.filename or 'system error'}: {error.strerror or error}.", file=sys.stderr)
+        return 1

@@ -1,0 +1,43 @@
+"""The reader's corrections to a file: bad channels, electrodes for unknown labels, and scale."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from eegreview.base.arrays import Array
+from eegreview.recording.channels import Channel, describe_channel
+from eegreview.recording.recording import Recording
+
+
+@dataclass(frozen=True)
+class Corrections:
+    """All keyed by channel index, since labels may repeat."""
+
+    bad: frozenset[int] = frozenset()
+    names: Mapping[int, str] = field(default_factory=dict)
+    """The label to resolve in place of the file's: "F7", "F7-T7" or "ECG"."""
+    scales: Mapping[int, float] = field(default_factory=dict)
+    """Factors on the stored values. A factor of 1 records that the reader checked the amplitude."""
+
+
+class CorrectedRecording(Recording):
+    """`source` as the reader corrected it. Channel indices stay the same."""
+
+    def __init__(self, source: Recording, corrections: Corrections) -> None:
+        def corrected(index: int, channel: Channel) -> Channel:
+            if index in corrections.names:
+                renamed = describe_channel(corrections.names[index], channel.rate_hz, channel.unit)
+                channel = replace(renamed, label=channel.label)
+            return replace(channel, bad=channel.bad or index in corrections.bad)
+
+        channels = tuple(corrected(*numbered) for numbered in enumerate(source.channels))
+        super().__init__(replace(source.header, channels=channels))
+        self.source = source
+        self.corrections = corrections
+
+    def read_samples(self, segment: int, first: int, last: int, indices: Sequence[int]) -> Array:
+        data = self.source.read_samples(segment, first, last, indices)
+        if self.corrections.scales:
+            data *= np.array([self.corrections.scales.get(index, 1.0) for index in indices])[:, None]
+        return data

@@ -1,0 +1,1 @@
+"""EDF, EDF+ and BDF. Private: see docs/api.md for the public names."""

@@ -1,0 +1,13 @@
+"""Opening a recording of any supported format."""
+
+from pathlib import Path
+
+from eegreview.recording.edf.reader import open_edf
+from eegreview.recording.recording import Recording
+
+RECORDING_SUFFIXES = (".edf", ".bdf")
+
+
+def open_recording(path: Path | str) -> Recording:
+    """Read a file's header; samples are read when asked for."""
+    return open_edf(Path(path))

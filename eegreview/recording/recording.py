@@ -1,0 +1,233 @@
+"""A recording: channels on one clock, read a window at a time."""
+
+import math
+from abc import ABC, abstractmethod
+from bisect import bisect_right
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from datetime import datetime
+from fractions import Fraction
+from functools import cached_property
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from eegreview.base.arrays import Array
+from eegreview.base.errors import EEGReviewError
+from eegreview.recording.channels import Channel
+
+_ROUNDING = 1e-4  # of a sample: times that were computed from sample numbers map back to them
+
+
+class Span(NamedTuple):
+    """Seconds from the first sample, gaps included; `stop_s` is excluded."""
+
+    start_s: float
+    stop_s: float
+
+    @property
+    def duration_s(self) -> float:
+        return self.stop_s - self.start_s
+
+
+@dataclass(frozen=True)
+class Annotation:
+    """An event stored in a file. No `channels` means all of them."""
+
+    onset_s: float
+    duration_s: float
+    label: str
+    channels: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Patient:
+    """The header's patient fields; empty where the file has none or a placeholder."""
+
+    code: str = ""
+    name: str = ""
+    sex: str = ""
+    birth_date: str = ""
+
+
+@dataclass(frozen=True)
+class Block:
+    """Continuous samples, channels × time, the first of them at `start_s`."""
+
+    start_s: float
+    rate_hz: float
+    data: Array
+
+    @property
+    def stop_s(self) -> float:
+        return self.start_s + self.data.shape[-1] / self.rate_hz
+
+    @property
+    def times_s(self) -> Array:
+        return self.start_s + np.arange(self.data.shape[-1]) / self.rate_hz
+
+    def cropped(self, start_s: float, stop_s: float) -> "Block":
+        first, last = (max(0, sample_at(time - self.start_s, self.rate_hz)) for time in (start_s, stop_s))
+        return Block(self.start_s + first / self.rate_hz, self.rate_hz, self.data[..., first:last])
+
+
+def sample_at(offset_s: float, rate_hz: float) -> int:
+    """The number of the first sample at or after `offset_s`."""
+    return math.ceil(offset_s * rate_hz - _ROUNDING)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Header:
+    """All that is known of a recording without reading its samples."""
+
+    channels: tuple[Channel, ...]
+    segments: tuple[Span, ...]
+    path: Path | None = None
+    start: datetime | None = None
+    patient: Patient = field(default_factory=Patient)
+    annotations: tuple[Annotation, ...] = ()
+    notices: tuple[str, ...] = ()
+    """What had to be assumed or mended, in words for the reader."""
+    companions: tuple[Path, ...] = ()
+    """The other files of a set; like `path`, never written."""
+
+
+class Recording(ABC):
+    """Subclasses supply a header and `read_samples`. Reading is safe from several threads."""
+
+    def __init__(self, header: Header) -> None:
+        self.header = header
+        self.channels = header.channels
+        self.segments = header.segments
+        self.path = header.path
+        self.start = header.start
+        self.patient = header.patient
+        self.annotations = header.annotations
+        self.notices = header.notices
+
+    @abstractmethod
+    def read_samples(self, segment: int, first: int, last: int, indices: Sequence[int]) -> Array:
+        """Samples `first` to `last` (excluded) of a segment, for channels that share one rate.
+
+        Returns a new, finite float64 array, channels × time, in each channel's unit (µV for voltages).
+        """
+
+    @property
+    def duration_s(self) -> float:
+        """From the first sample to the last, gaps included."""
+        return self.segments[-1].stop_s if self.segments else 0.0
+
+    @property
+    def title(self) -> str:
+        return self.path.name if self.path else "Recording"
+
+    @property
+    def files(self) -> tuple[Path, ...]:
+        return (self.path, *self.header.companions) if self.path else ()
+
+    @cached_property
+    def _stops(self) -> list[float]:
+        return [segment.stop_s for segment in self.segments]
+
+    def sample_count(self, segment: int, rate_hz: float) -> int:
+        return round(self.segments[segment].duration_s * rate_hz)
+
+    def segment_at(self, time_s: float) -> int | None:
+        """The segment that holds `time_s`; None in a gap or outside the recording."""
+        index = bisect_right(self._stops, time_s)
+        return index if index < len(self.segments) and self.segments[index].start_s <= time_s + 1e-9 else None
+
+    def pieces(self, start_s: float, stop_s: float) -> Iterator[Span]:
+        """The continuous parts of a span."""
+        for index in range(bisect_right(self._stops, start_s), len(self.segments)):
+            segment = self.segments[index]
+            if segment.start_s >= stop_s:
+                return
+            yield Span(max(start_s, segment.start_s), min(stop_s, segment.stop_s))
+
+    def chunks(self, length_s: float) -> Iterator[Span]:
+        """The whole recording in continuous spans of at most `length_s`."""
+        for segment in self.segments:
+            for number in range(math.ceil(segment.duration_s / length_s - 1e-9)):
+                start_s = segment.start_s + number * length_s
+                yield Span(start_s, min(start_s + length_s, segment.stop_s))
+
+    def read(
+        self,
+        start_s: float,
+        stop_s: float,
+        indices: Sequence[int],
+        *,
+        rate_hz: float | None = None,
+        margin_s: float = 0.0,
+    ) -> Block:
+        """A span that lies in one segment, with up to `margin_s` more on each side for filters.
+
+        Channels come at `rate_hz` (by default the fastest one's), resampled without seams if need be.
+        """
+        found = list(self.pieces(start_s, stop_s))
+        if len(found) != 1:
+            cause = "crosses a gap in the recording" if found else "holds no recorded signal"
+            raise EEGReviewError(f"{self.title}: {start_s:g}-{stop_s:g} s {cause}.")
+        segment = bisect_right(self._stops, found[0].start_s)
+        origin_s = self.segments[segment].start_s
+        rates = [self.channels[index].rate_hz for index in indices]
+        rate_hz = rate_hz or max(rates)
+        first = max(0, sample_at(found[0].start_s - margin_s - origin_s, rate_hz))
+        last = min(
+            self.sample_count(segment, rate_hz), sample_at(found[0].stop_s + margin_s - origin_s, rate_hz)
+        )
+        last = max(first, last)
+        if len(set(rates)) == 1:
+            data = self._read_at(segment, first, last, indices, rate_hz)
+        else:
+            data = np.empty((len(indices), last - first))
+            for stored_hz in set(rates):
+                rows = [row for row, rate in enumerate(rates) if rate == stored_hz]
+                data[rows] = self._read_at(segment, first, last, [indices[row] for row in rows], rate_hz)
+        return Block(origin_s + first / rate_hz, rate_hz, data)
+
+    def _read_at(self, segment: int, first: int, last: int, indices: Sequence[int], rate_hz: float) -> Array:
+        stored_hz = self.channels[indices[0]].rate_hz
+        if last == first:
+            return np.empty((len(indices), 0))
+        if math.isclose(stored_hz, rate_hz, rel_tol=1e-12):
+            return self.read_samples(segment, first, last, indices)
+        from scipy.signal import resample_poly
+
+        step = stored_hz / rate_hz
+        ratio = Fraction(rate_hz / stored_hz).limit_denominator(1024)
+        exact = math.isclose(ratio * step, 1, rel_tol=1e-12)
+        up, down = (ratio.numerator, ratio.denominator) if exact else (1, max(1, math.floor(step)))
+        reach = math.ceil(12 * max(1.0, step))
+        end = min(self.sample_count(segment, stored_hz), math.ceil(last * step) + reach)
+        begin = max(0, min(math.floor(first * step) - reach, end - 1)) // down * down
+        stored = self.read_samples(segment, begin, end, indices)
+        # The resampler's ripple would turn a large DC offset into a tone.
+        level = stored.mean(axis=1, keepdims=True)
+        resampled = resample_poly(stored - level, up, down, axis=1, window=("kaiser", 8.0), padtype="edge")
+        if exact:
+            wanted = np.minimum(np.arange(first, last) - begin * up // down, resampled.shape[1] - 1)
+            return resampled.take(wanted, axis=1) + level
+        from scipy.ndimage import map_coordinates
+
+        # An odd rate is interpolated at the true times, so that its clock never drifts.
+        places = [(np.arange(first, last) * step - begin) / down]
+        return np.array([map_coordinates(row, places, order=5, mode="nearest") for row in resampled]) + level
+
+
+class ArrayRecording(Recording):
+    """A recording held in memory: `data` is channels × time at one rate, its segments end to end."""
+
+    def __init__(self, header: Header, data: Array) -> None:
+        super().__init__(header)
+        self._data = data
+        counts = [
+            self.sample_count(index, header.channels[0].rate_hz) for index in range(len(header.segments))
+        ]
+        self._offsets = np.concatenate([[0], np.cumsum(counts)])
+
+    def read_samples(self, segment: int, first: int, last: int, indices: Sequence[int]) -> Array:
+        offset = self._offsets[segment]
+        return self._data[list(indices), offset + first : offset + last].astype(np.float64, copy=False)

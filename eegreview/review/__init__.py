@@ -1,0 +1,1 @@
+"""What the reader decided, and where it is stored. Private: see docs/api.md for the public names."""
