@@ -4,6 +4,7 @@ Each scalp channel is an edge between its electrode and its reference. A pair ca
 exactly when a path joins its electrodes, and is the signed sum of the channels on that path.
 """
 
+import itertools
 from collections import deque
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -22,7 +23,7 @@ _COMMON = ""
 
 def _chain(text: str) -> tuple[tuple[str, str], ...]:
     names = text.split()
-    return tuple(zip(names, names[1:], strict=False))
+    return tuple(itertools.pairwise(names))
 
 
 LEFT_TEMPORAL = _chain("Fp1 F7 T7 P7 O1")
