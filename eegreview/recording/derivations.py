@@ -21,16 +21,16 @@ Weights = dict[int, float]
 _COMMON = ""
 
 
-def _chain(text: str) -> tuple[tuple[str, str], ...]:
-    names = text.split()
-    return tuple(itertools.pairwise(names))
+def chain(text: str) -> tuple[tuple[str, str], ...]:
+    """The neighbouring pairs of "Fz Cz Pz"."""
+    return tuple(itertools.pairwise(text.split()))
 
 
-LEFT_TEMPORAL = _chain("Fp1 F7 T7 P7 O1")
-RIGHT_TEMPORAL = _chain("Fp2 F8 T8 P8 O2")
-LEFT_PARASAGITTAL = _chain("Fp1 F3 C3 P3 O1")
-RIGHT_PARASAGITTAL = _chain("Fp2 F4 C4 P4 O2")
-MIDLINE = _chain("Fz Cz Pz")
+LEFT_TEMPORAL = chain("Fp1 F7 T7 P7 O1")
+RIGHT_TEMPORAL = chain("Fp2 F8 T8 P8 O2")
+LEFT_PARASAGITTAL = chain("Fp1 F3 C3 P3 O1")
+RIGHT_PARASAGITTAL = chain("Fp2 F4 C4 P4 O2")
+MIDLINE = chain("Fz Cz Pz")
 DOUBLE_BANANA = LEFT_TEMPORAL + RIGHT_TEMPORAL + LEFT_PARASAGITTAL + RIGHT_PARASAGITTAL + MIDLINE
 
 

@@ -1,0 +1,1 @@
+"""Hours of EEG in a few rows. Private: see docs/api.md for the public names."""

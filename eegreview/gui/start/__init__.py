@@ -1,0 +1,1 @@
+"""The start screen. Private: see docs/api.md for the public names."""

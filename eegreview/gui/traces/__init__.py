@@ -1,0 +1,1 @@
+"""The page of EEG. Private: see docs/api.md for the public names."""

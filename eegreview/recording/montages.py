@@ -1,0 +1,244 @@
+"""Montages: which traces to draw, in which order, from the channels that a file has."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from eegreview.base.errors import EEGReviewError
+from eegreview.recording import derivations
+from eegreview.recording.channels import MICROVOLT, Channel, Kind
+from eegreview.recording.derivations import Weights, Wiring, chain
+from eegreview.recording.electrodes import EARS, Side, lobe_of, positions, side_of, standard_electrode
+
+Chains = Sequence[Sequence[tuple[str, str]]]
+AVERAGE = "Avg"
+DOUBLE_BANANA = "Double banana"
+AS_RECORDED = "As recorded"
+_STORED_VERSION = 1
+
+
+@dataclass(frozen=True)
+class Trace:
+    """One row of the page: a weighted sum of channels. Traces of one `chain` are drawn together."""
+
+    name: str
+    weights: tuple[tuple[int, float], ...]
+    chain: int = 0
+    side: Side = "midline"
+    kind: Kind = "eeg"
+    unit: str = MICROVOLT
+    bad: bool = False
+
+    @property
+    def main_channels(self) -> tuple[int, ...]:
+        """The channels that make the trace, without those that only share in an average."""
+        return tuple(index for index, weight in self.weights if abs(weight) > 0.55)
+
+
+@dataclass(frozen=True)
+class Montage:
+    name: str
+    traces: tuple[Trace, ...] = ()
+    dropped: tuple[str, ...] = ()
+    """The traces that this file cannot form."""
+    reason: str = ""
+    """Why they were dropped, or why there are no traces at all."""
+
+
+class _Builder:
+    """Forms traces from one recording's channels. Bad channels stay visible, flagged."""
+
+    def __init__(self, channels: Sequence[Channel]) -> None:
+        self.channels = channels
+        self.good = Wiring(channels)
+        self.every = Wiring([replace(channel, bad=False) for channel in channels])
+        groups = self.every.groups()
+        main = groups[0] if groups else ()
+        # An average over one hemisphere's chains would look like a reference and be none.
+        whole_head = len(main) >= 4 and len(main) >= 0.75 * len(self.every.scalp)
+        self.joined = main if whole_head else ()
+        good = next(iter(self.good.groups()), ())
+        self.averaged = tuple(name for name in good if name in self.joined) if len(good) >= 4 else ()
+
+    def against(self, electrode: str, others: Sequence[str]) -> Weights | None:
+        if electrode not in self.joined or not others:
+            return None
+        return (self.good if electrode in self.averaged else self.every).against_mean(electrode, others)
+
+    def weights(self, first: str, second: str) -> Weights | None:
+        if second == AVERAGE:
+            return self.against(first, self.averaged)
+        ends = [self._index_of(name) for name in (first, second) if name]
+        if second and (formed := self.good.pair(first, second) or self.every.pair(first, second)):
+            return formed
+        found = [index for index in ends if index is not None]
+        if len(found) != len(ends) or len(set(found)) != len(found):
+            return None
+        if second and all(self.channels[index].electrode for index in found):
+            return None  # scalp channels that no path joins have different references
+        return dict(zip(found, (1.0, -1.0), strict=False))
+
+    def _index_of(self, name: str) -> int | None:
+        return next(
+            (i for i, channel in enumerate(self.channels) if name in (channel.name, channel.label)), None
+        )
+
+    def trace(self, name: str, weights: Weights, number: int, ends: Iterable[str | None]) -> Trace:
+        sides = {side_of(end) for end in ends if end and standard_electrode(end) == end} - {"midline"}
+        used = {index: weight for index, weight in weights.items() if abs(weight) > 1e-12}
+        lead = self.channels[max(used, key=lambda index: abs(used[index]))]
+        side: Side = sides.pop() if len(sides) == 1 else "midline"
+        bad = any(self.channels[index].bad for index in used)
+        return Trace(name, tuple(sorted(used.items())), number, side, lead.kind, lead.unit, bad)
+
+    def montage(
+        self,
+        name: str,
+        chains: Chains,
+        form: Callable[[str, str], Weights | None] | None = None,
+        least: int = 1,
+    ) -> Montage:
+        traces, dropped, missing = [], [], set()
+        for number, pairs in enumerate(chains):
+            for first, second in pairs:
+                title = f"{first}-{second}" if second else first
+                if weights := (form or self.weights)(first, second):
+                    lone = None if second else self.channels[next(iter(weights))]
+                    ends = (lone.electrode, lone.reference) if lone else (first, second)
+                    traces.append(self.trace(title, weights, number, ends))
+                else:
+                    dropped.append(title)
+                    named = [end for end in (first, second) if end not in ("", AVERAGE, _LAPLACIAN)]
+                    missing |= {end for end in named if end not in self.every.electrodes}
+        if not self.every.electrodes and not traces:
+            return Montage(name, reason="the file names no scalp electrodes")
+        reason = f"the file has no {', '.join(sorted(missing))}" if missing else _NO_PATH if dropped else ""
+        if len(traces) < least:
+            return Montage(name, reason=reason or "the file has too few scalp electrodes")
+        shown = {index for trace in traces for index, _ in trace.weights}
+        for index, channel in enumerate(self.channels):
+            if channel.kind == "ecg" and index not in shown:
+                traces.append(self.trace(channel.name, {index: 1.0}, len(chains), ()))
+        return Montage(name, tuple(traces), tuple(dropped), reason)
+
+
+_NO_PATH = "the file is bipolar and its chains share no reference"
+_LAPLACIAN = "Lap"
+_TRANSVERSE = tuple(
+    map(chain, ("F7 Fp1 Fp2 F8", "F7 F3 Fz F4 F8", "T7 C3 Cz C4 T8", "P7 P3 Pz P4 P8", "P7 O1 O2 P8"))
+)
+
+
+def _referential_order(electrodes: Sequence[str]) -> list[list[str]]:
+    """Electrodes grouped as the double banana is: temporal, parasagittal, midline; front to back."""
+    rows = ("N", "Fp", "AF", "F", "FC", "FT", "C", "T", "CP", "TP", "P", "PO", "O", "I")
+    ordered = sorted(electrodes, key=lambda name: rows.index(name.rstrip("0123456789z")))
+    groups = [
+        [name for name in ordered if side_of(name) == side and (lobe_of(name) == "temporal") == temporal]
+        for temporal in (True, False)
+        for side in ("left", "right")
+    ]
+    return [*groups, [name for name in ordered if side_of(name) == "midline"]]
+
+
+def _referential(builder: _Builder, reference: Callable[[str], str]) -> Chains:
+    groups = _referential_order(builder.every.scalp)
+    return [[(name, reference(name)) for name in group if name != reference(name)] for group in groups]
+
+
+def _ear(builder: _Builder) -> Chains:
+    left, right = (
+        EARS[2:] if "M1" in builder.every.electrodes and "A1" not in builder.every.electrodes else EARS[:2]
+    )
+    return _referential(builder, lambda name: right if side_of(name) == "right" else left)
+
+
+def _laplacian(builder: _Builder) -> Montage:
+    """Hjorth's (1975) source derivation: each electrode against its four nearest neighbours, in µV."""
+
+    def form(electrode: str, _: str) -> Weights | None:
+        others = [name for name in builder.averaged if name != electrode]
+        if len(others) < 8:
+            return None
+        distance = np.linalg.norm(positions(others) - positions([electrode]), axis=1)
+        # Ties are all kept, so that the two hemispheres are treated alike.
+        near = distance <= np.sort(distance)[3] + 1e-3
+        return builder.against(electrode, [name for name, kept in zip(others, near, strict=True) if kept])
+
+    return builder.montage("Laplacian", _referential(builder, lambda _: _LAPLACIAN), form)
+
+
+def _as_recorded(builder: _Builder) -> Montage:
+    traces = []
+    order = sorted(range(len(builder.channels)), key=lambda index: builder.channels[index].kind != "eeg")
+    for index in order:
+        channel = builder.channels[index]
+        if any(character.isalnum() for character in channel.label):
+            ends = (channel.electrode, channel.reference)
+            traces.append(builder.trace(channel.name, {index: 1.0}, int(channel.kind != "eeg"), ends))
+    return Montage(AS_RECORDED, tuple(traces), reason="" if traces else "the file has no signals")
+
+
+_LB_18_3 = (
+    derivations.LEFT_TEMPORAL,
+    derivations.RIGHT_TEMPORAL,
+    derivations.LEFT_PARASAGITTAL,
+    derivations.RIGHT_PARASAGITTAL,
+    derivations.MIDLINE,
+)
+_LB_18_1 = tuple(_LB_18_3[number] for number in (0, 2, 4, 3, 1))
+_STANDARD: dict[str, Callable[[_Builder, str], Montage]] = {
+    DOUBLE_BANANA: lambda builder, name: builder.montage(name, _LB_18_3),
+    "Left to right": lambda builder, name: builder.montage(name, _LB_18_1),
+    "Transverse": lambda builder, name: builder.montage(name, _TRANSVERSE, least=3),
+    "Ear reference": lambda builder, name: builder.montage(name, _ear(builder)),
+    "Cz reference": lambda builder, name: builder.montage(
+        name, _referential(builder, lambda _: "Cz"), least=3
+    ),
+    "Average": lambda builder, name: builder.montage(name, _referential(builder, lambda _: AVERAGE)),
+    "Laplacian": lambda builder, _: _laplacian(builder),
+    AS_RECORDED: lambda builder, _: _as_recorded(builder),
+}
+STANDARD_MONTAGES = tuple(_STANDARD)
+
+
+def standard_montage(name: str, channels: Sequence[Channel]) -> Montage:
+    """One of `STANDARD_MONTAGES`; it has no traces, and a reason, if the file cannot form it."""
+    return _STANDARD[name](_Builder(channels), name)
+
+
+def why_not(name: str, channels: Sequence[Channel]) -> str:
+    """Why the file cannot form a standard montage, or "". Needs no electrode positions, so it is quick."""
+    if name == "Laplacian":
+        if len(_Builder(channels).averaged) >= 9:
+            return ""
+        return why_not("Average", channels) or "the file has fewer than nine good scalp electrodes"
+    montage = standard_montage(name, channels)
+    return "" if montage.traces else montage.reason
+
+
+def default_montage(channels: Sequence[Channel]) -> Montage:
+    """The double banana, unless the file forms so little of it that most of its EEG would be hidden."""
+    banana = standard_montage(DOUBLE_BANANA, channels)
+    formed = sum(trace.kind == "eeg" for trace in banana.traces)
+    return banana if formed >= 10 else standard_montage(AS_RECORDED, channels)
+
+
+def custom_montage(name: str, chains: Chains, channels: Sequence[Channel]) -> Montage:
+    """The user's own. A pair's ends are electrodes or channel names; the second may be "Avg" or empty."""
+    return _Builder(channels).montage(name, chains)
+
+
+def chains_to_stored(chains: Chains) -> dict[str, Any]:
+    return {"version": _STORED_VERSION, "chains": [[list(pair) for pair in pairs] for pairs in chains]}
+
+
+def chains_from_stored(stored: Any) -> Chains:
+    try:
+        if stored["version"] > _STORED_VERSION:
+            raise EEGReviewError("it was made by a newer EEG Review")
+        return [[(str(first), str(second)) for first, second in pairs] for pairs in stored["chains"]]
+    except (KeyError, TypeError, ValueError) as error:
+        raise EEGReviewError("its stored form is damaged") from error
