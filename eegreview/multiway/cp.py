@@ -9,6 +9,7 @@ import numpy as np
 from eegreview.base.arrays import Array
 from eegreview.base.errors import EEGReviewError
 from eegreview.base.progress import Progress, no_progress, part
+from eegreview.multiway.algebra import upright_signs
 from eegreview.multiway.hals import balanced_split, hals, khatri_rao_rows
 
 TOLERANCE = 1e-4
@@ -55,7 +56,7 @@ def normalised_model(factors: Sequence[Array], fit: float, sweeps: int = 0) -> C
     """The model of unscaled factors (size × rank). Signs are moved into the last mode."""
     factors = [np.asarray(factor, np.float64) for factor in factors]
     lengths = np.array([np.linalg.norm(factor, axis=0) for factor in factors])
-    signs = np.array([np.where((factor**3).sum(axis=0) < 0, -1, 1) for factor in factors])
+    signs = np.array([upright_signs(factor) for factor in factors])
     signs[-1] = signs[:-1].prod(axis=0)
     weights = lengths.prod(axis=0)
     order = np.argsort(-weights, kind="stable")

@@ -1,0 +1,184 @@
+"""The number of CP components, by reconstruction error within core consistency (Pouryazdian 2017, ch. 4)."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from eegreview.base.arrays import Array
+from eegreview.base.errors import EEGReviewError
+from eegreview.base.progress import Progress, no_progress, part
+from eegreview.multiway.algebra import mode_products
+from eegreview.multiway.cp import TOLERANCE, CPModel, checked_norm, nonnegative_cp, unconstrained_cp
+from eegreview.multiway.whitening import Whitener, mode_covariances
+
+Noise = Literal["white", "unknown"] | Sequence[Array]
+"""White, coloured in an unknown way, or coloured with the given covariance for each mode."""
+
+CONSISTENCY_FLOOR = 12.5
+_NOISE_ROUNDS = 4
+# The thesis's α and β, and the tensor they were set for.
+_ALPHA, _BETA, _THESIS_VALUES, _THESIS_MODE = 100.0, 200.0, 15 * 15 * 20, 15
+
+
+@dataclass(frozen=True)
+class RankChoice:
+    """The chosen `rank`, and the curves behind it: one value for each of `ranks`."""
+
+    rank: int
+    ranks: tuple[int, ...]
+    models: tuple[CPModel, ...]
+    consistencies: Array
+    """Core consistency in per cent."""
+    bounds: Array
+    """The bound on the reconstruction error, in units of the noise variance."""
+    max_rank: int
+    """The highest rank that core consistency allows."""
+
+    @property
+    def fits(self) -> Array:
+        return np.array([model.fit for model in self.models])
+
+    @property
+    def model(self) -> CPModel:
+        return self.models[self.ranks.index(self.rank)]
+
+
+def core_consistency(tensor: Array, model: CPModel) -> float:
+    """100 (1 - |G - I|² / R), G being the least-squares Tucker core of the model's factors.
+
+    Near 100 the components need no interactions; an overfactored model falls to 0 and far below
+    (Bro and Kiers 2003, as in Pouryazdian 2017, eq. 4.11). Weights are spread evenly over the modes.
+    """
+    scale = model.weights ** (1 / tensor.ndim)
+    inverses = [np.linalg.pinv(factor * scale, rtol=1e-6) for factor in model.factors]
+    # Only the first product meets the whole tensor, which is not to be copied into double precision.
+    inverses[0] = inverses[0].astype(np.result_type(tensor.dtype, np.float32))
+    core = mode_products(tensor, inverses)
+    core[np.diag_indices(model.rank, tensor.ndim)] -= 1
+    return float(100 * (1 - np.sum(core**2) / model.rank))
+
+
+def reconstruction_bounds(errors: Array, ranks: Sequence[int], shape: Sequence[int]) -> Array:
+    """The upper bound on |noiseless - model|² / M by rank, from data errors in units of the noise variance.
+
+    With d = R I (I the longest mode), M values and m = 1 - d / M (eqs. 4.30 and A.31-33):
+    d/M + [ε - m + 2α²/M + 2α/√M · √(α²/M + ε - m/2)] + β √(2d) / M.
+    Above the thesis's size, α grows as √M and β as M / √I. That keeps its trade of error against
+    rank; held fixed, they would count the correlated values of a large tensor as independent.
+    """
+    values, longest = math.prod(shape), max(shape)
+    growth = max(1.0, values / _THESIS_VALUES)
+    validation = _ALPHA**2 * growth / values
+    confidence = _BETA * growth * math.sqrt(_THESIS_MODE / longest) / values
+    freedom = np.array(ranks) * longest
+    left = 1 - freedom / values
+    unmodelled = errors - left + 2 * validation + 2 * np.sqrt(validation * (validation + errors - left / 2))
+    return freedom / values + unmodelled + confidence * np.sqrt(2 * freedom)
+
+
+class _Candidate(NamedTuple):
+    model: CPModel
+    error: float  # the mean square of the (whitened) residual
+    consistency: float
+
+
+def _candidate(tensor: Array, model: CPModel) -> _Candidate:
+    # Below a millionth the error is rounding, and must not steer the choice.
+    error = max(1 - model.fit, 1e-6) * checked_norm(tensor) ** 2 / tensor.size
+    return _Candidate(model, error, core_consistency(tensor, model))
+
+
+def _steps(progress: Progress, ranks: Sequence[int]) -> list[Progress]:
+    edges = np.cumsum([0, *ranks]) / sum(ranks)
+    return [part(progress, edges[index], edges[index + 1]) for index in range(len(ranks))]
+
+
+def models_by_rank(
+    tensor: Array,
+    ranks: Sequence[int],
+    *,
+    nonnegative: bool = True,
+    seed: int = 0,
+    tolerance: float = TOLERANCE,
+    progress: Progress = no_progress,
+) -> list[CPModel]:
+    """A model for each of the rising `ranks`, each going on from the one before."""
+    fit = nonnegative_cp if nonnegative else unconstrained_cp
+    models: list[CPModel] = []
+    for rank, step in zip(ranks, _steps(progress, ranks), strict=True):
+        start = models[-1] if models else None
+        models.append(fit(tensor, rank, seed=seed + rank, start=start, tolerance=tolerance, progress=step))
+    return models
+
+
+def _whitened_candidates(
+    tensor: Array, ranks: Sequence[int], noise: Noise, seed: int, tolerance: float, progress: Progress
+) -> list[_Candidate]:
+    """Algorithm 4, or for unknown noise algorithm 5: each rank's residual gives its own covariances."""
+    known = None if isinstance(noise, str) else Whitener(noise)
+    whitener = known or Whitener([np.eye(size) for size in tensor.shape])
+    rounds = 1 if known else _NOISE_ROUNDS
+    candidates, model = [], None
+    for rank, step in zip(ranks, _steps(progress, ranks), strict=True):
+        for done in range(rounds):
+            if model and not known:
+                whitener = Whitener(mode_covariances(tensor - model.to_tensor()))
+            whitened = whitener.whiten(tensor)
+            fitted = unconstrained_cp(
+                whitened,
+                rank,
+                seed=seed + rank,
+                start=model and whitener.whiten_model(model),
+                tolerance=tolerance,
+                progress=part(step, done / rounds, (done + 1) / rounds),
+            )
+            model = whitener.colour_model(fitted)
+        assert model
+        fit = 1 - float(np.sum((tensor - model.to_tensor()) ** 2.0)) / checked_norm(tensor) ** 2
+        candidates.append(_candidate(whitened, fitted)._replace(model=replace(model, fit=fit)))
+    return candidates
+
+
+def choose_rank(
+    tensor: Array,
+    ranks: Iterable[int] = range(1, 11),
+    *,
+    nonnegative: bool = True,
+    noise: Noise = "white",
+    consistency_floor: float | None = CONSISTENCY_FLOOR,
+    seed: int = 0,
+    tolerance: float = TOLERANCE,
+    progress: Progress = no_progress,
+) -> RankChoice:
+    """Fit every rank and choose the one with the least bound on the reconstruction error.
+
+    Ranks above the last whose core consistency reaches `consistency_floor` are not chosen; None allows
+    all. The noise variance is the mean data error over the allowed ranks. Prewhitening destroys
+    non-negativity, so with coloured noise the curves come from unconstrained models; the models that
+    are returned always describe `tensor` as given.
+    """
+    ranks = tuple(sorted(set(ranks)))
+    if not ranks:
+        raise EEGReviewError("Give at least one number of components to try.")
+
+    def plain_models(step: Progress) -> list[CPModel]:
+        return models_by_rank(
+            tensor, ranks, nonnegative=nonnegative, seed=seed, tolerance=tolerance, progress=step
+        )
+
+    if isinstance(noise, str) and noise == "white":
+        models = plain_models(progress)
+        candidates = [_candidate(tensor, model) for model in models]
+    else:
+        candidates = _whitened_candidates(tensor, ranks, noise, seed, tolerance, part(progress, 0, 0.9))
+        models = plain_models(part(progress, 0.9, 1)) if nonnegative else [each.model for each in candidates]
+    errors = np.array([each.error for each in candidates])
+    consistencies = np.array([each.consistency for each in candidates])
+    floor = -np.inf if consistency_floor is None else consistency_floor
+    allowed = int(np.flatnonzero(consistencies >= floor).max(initial=0)) + 1
+    bounds = reconstruction_bounds(errors / errors[:allowed].mean(), ranks, tensor.shape)
+    chosen = ranks[int(np.argmin(bounds[:allowed]))]
+    return RankChoice(chosen, ranks, tuple(models), consistencies, bounds, ranks[allowed - 1])
