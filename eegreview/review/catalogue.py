@@ -1,0 +1,137 @@
+"""The workspace's list of recordings, and the way from a recording to its review."""
+
+import json
+import os
+import re
+from dataclasses import asdict, dataclass
+from pathlib import Path
+
+from eegreview.base.errors import EEGReviewError
+from eegreview.base.progress import Progress
+from eegreview.recording.opening import open_recording
+from eegreview.recording.recording import Patient
+from eegreview.review.database import Database
+from eegreview.review.identity import Identity, same_size_and_date, stamp_of
+from eegreview.review.marks import new_id
+
+_PLACEHOLDER = re.compile(
+    r"x*|0*1?|9+|12345?6?|n?a|none|null|nan|unknown|unk|anon\w*|deidentified|redacted|removed|hidden|noname|noid"
+    r"|patient(id|code|name)?|subject|sub|test\w*|demo|default|dummy|surrogate|id|x+[fm]x*"
+)
+
+
+@dataclass(frozen=True)
+class Listing:
+    """A recording that the workspace knows, described without opening it."""
+
+    id: str
+    path: Path | None
+    title: str
+    patient: Patient
+    start: str | None
+    recorded_s: float
+    opened_at: str
+    """When a reader last opened it (ISO 8601); empty if it has only been scanned."""
+    share_read: float
+    suggestions_waiting: int
+    seizures_confirmed: int
+
+
+def is_real_code(code: str) -> bool:
+    """False for blanks and for what anonymisers write, which many different people share."""
+    return not _PLACEHOLDER.fullmatch(re.sub(r"[\W_]", "", code).casefold())
+
+
+def same_patient(one: Patient, other: Patient) -> bool:
+    """The same real code, and no other field that says otherwise."""
+    pairs = [(one.name, other.name), (one.sex, other.sex), (one.birth_date, other.birth_date)]
+    agree = all(a.casefold() == b.casefold() for a, b in pairs if a and b)
+    return is_real_code(one.code) and one.code.casefold() == other.code.casefold() and agree
+
+
+def listings(database: Database) -> list[Listing]:
+    """Every recording, the last opened first."""
+    counted = "SELECT count(*) FROM marks WHERE review = reviews.id AND dismissed = 0 AND status ="
+    rows = database.rows(
+        f"SELECT id, path, title, patient, start, recorded_s, opened_at, share_read, ({counted} 'suggested'),"
+        f" ({counted} 'confirmed' AND kind = 'seizure') FROM reviews"
+        " ORDER BY julianday(opened_at) DESC, rowid DESC"
+    )
+    return [
+        Listing(key, path and Path(os.fsdecode(path)), json.loads(title), Patient(**json.loads(who)), *rest)
+        for key, path, title, who, *rest in rows
+    ]
+
+
+@dataclass
+class Entry:
+    """A recording's line in the catalogue, which may not have been written yet."""
+
+    id: str
+    identity: Identity
+    fingerprint: str
+    digest: str | None
+    earlier_id: str | None = None
+    """The review of what used to be at this path, or of a look-alike that could not be told apart."""
+
+    def write(self, database: Database) -> bool:
+        """Note where the recording is now. True if it is new to the workspace."""
+        identity, recording = self.identity, self.identity.recording
+        new = not database.rows("SELECT 1 FROM reviews WHERE id = ?", self.id)
+        database.rows(
+            "INSERT INTO reviews (id, fingerprint, digest, path, title, patient, start, recorded_s)"
+            " VALUES (?, ?, ?, ?, ?, ?, ?, ?) ON CONFLICT (id) DO UPDATE SET path = excluded.path,"
+            " title = excluded.title, patient = excluded.patient, digest = coalesce(digest, excluded.digest)",
+            self.id,
+            self.fingerprint,
+            self.digest,
+            recording.path and os.fsencode(recording.path.absolute()),
+            json.dumps(recording.title),
+            json.dumps(asdict(recording.patient)),
+            recording.start and recording.start.isoformat(),
+            float(sum(segment.duration_s for segment in recording.segments)),
+        )
+        if identity.place:
+            database.rows("REPLACE INTO places VALUES (?, ?, ?)", identity.place, identity.stamp, self.id)
+        return new
+
+
+def find_entry(database: Database, identity: Identity, progress: Progress) -> Entry:
+    """The entry of the recording with exactly this content, or a new one. Writes nothing.
+
+    Every byte of a large file is read only when it is not where it was and a known recording resembles it.
+    """
+    earlier_id = None
+    for stamp, key, fingerprint, digest in database.rows(
+        "SELECT stamp, id, fingerprint, digest FROM places JOIN reviews ON id = review WHERE places.path = ?",
+        identity.place,
+    ):
+        if stamp == identity.stamp:
+            return Entry(key, identity, fingerprint, digest)
+        earlier_id = key
+    fingerprint = identity.fingerprint(progress)
+    alike = database.rows("SELECT id, digest FROM reviews WHERE fingerprint = ?", fingerprint)
+    if identity.small:
+        return Entry(fingerprint[:32], identity, fingerprint, fingerprint, None if alike else earlier_id)
+    digest = identity.digest(progress) if alike else None
+    for key, known in sorted(alike, key=lambda row: row[1] != digest):
+        places = database.rows("SELECT path, stamp FROM places WHERE review = ?", key)
+        known = known or _digest_at(places, progress)
+        # With no digest to compare, only a file that kept its date and left its old place counts as moved.
+        moved = not known and any(same_size_and_date(stamp, identity.stamp) for _, stamp in places)
+        if known == digest or moved:
+            return Entry(key, identity, fingerprint, digest)
+        earlier_id = earlier_id if known else key
+    return Entry(new_id(), identity, fingerprint, digest, earlier_id)
+
+
+def _digest_at(places: list[tuple[bytes, str]], progress: Progress) -> str | None:
+    """The digest of a recording that is still, unchanged, at one of its known places."""
+    for place, stamp in places:
+        try:
+            identity = Identity.of(open_recording(Path(os.fsdecode(place))))
+        except EEGReviewError:
+            continue
+        if stamp_of(identity.files) == stamp:
+            return identity.digest(progress)
+    return None

@@ -1,0 +1,287 @@
+"""One recording's review: marks, corrections, removals, pages read and results, saved as they are made."""
+
+import json
+from bisect import bisect_left, bisect_right
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import ExitStack, suppress
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Self
+
+from eegreview.base.arrays import Array
+from eegreview.base.errors import EEGReviewError
+from eegreview.recording.corrections import CorrectedRecording, Corrections
+from eegreview.recording.recording import Recording, Span
+from eegreview.review import editing
+from eegreview.review.database import make_private_folder
+from eegreview.review.marks import Mark, checked, joined_spans
+from eegreview.review.results import Result, load_result, save_result
+from eegreview.review.state import ReviewState, to_json
+from eegreview.review.steps import Change, HistoryEntry, Side, Step
+
+if TYPE_CHECKING:
+    from eegreview.analysis.components.removal import Removal
+
+_VERBS = {"confirmed": "Confirm", "rejected": "Reject", "suggested": "Reopen"}
+
+
+class Review:
+    """Made by `Workspace.open_review`. A change that cannot be saved raises `EEGReviewError` and is not made.
+
+    It may be opened on one thread and used on another. Subscribers are called on the thread that made the change.
+    """
+
+    def __init__(self, state: ReviewState, folder: Path, reader: Callable[[], str]) -> None:
+        self.id = state.entry.id
+        self.source = state.source
+        self.notices: list[str] = []
+        """What the reader should be told about this review on opening it."""
+        self.state = state
+        self.on_close = ExitStack()
+        self._folder = folder
+        self._reader = reader
+        self._undo: list[Step] = []
+        self._redo: list[Step] = []
+
+    @property
+    def recording(self) -> CorrectedRecording:
+        return self.state.recording
+
+    @property
+    def cleaned(self) -> Recording:
+        """`recording` with the removals applied; the same object when there are none."""
+        return self.state.cleaned
+
+    @property
+    def marks(self) -> tuple[Mark, ...]:
+        """By onset."""
+        return self.state.index.ordered
+
+    def mark(self, id: str) -> Mark | None:
+        return self.state.index.by_id.get(id)
+
+    def marks_between(self, start_s: float, stop_s: float) -> list[Mark]:
+        """The marks that touch the span, by onset."""
+        return self.state.index.between(start_s, stop_s)
+
+    def _existing(self, ids: Iterable[str]) -> list[Mark]:
+        try:
+            return [
+                self.state.index.by_id[key] for key in dict.fromkeys([ids] if isinstance(ids, str) else ids)
+            ]
+        except KeyError:
+            raise EEGReviewError(
+                "That mark is no longer in the review; it was deleted or replaced."
+            ) from None
+
+    def make(self, plan: Callable[[], Step]) -> Step:
+        """Commit the step that `plan` draws up from the up-to-date review, as one thing to undo."""
+        try:
+            step = self.state.commit(plan, self._reader())
+            if step.text and step.change:
+                self._undo.append(step)
+                self._redo.clear()
+        finally:
+            self.state.announce()
+        return step
+
+    def _edit(
+        self, verb: str, ids: Iterable[str], change: Callable[[list[Mark]], Iterable[Mark]]
+    ) -> list[Mark]:
+        def plan() -> Step:
+            old = self._existing(ids)
+            return editing.edit(verb, old, change(old), self._reader())
+
+        return list(self.make(plan).after.marks)
+
+    def add(self, *marks: Mark) -> list[Mark]:
+        """Returns the marks as stored: signed and dated, with the same ids."""
+        if len({mark.id for mark in marks}) < len(marks) or any(self.mark(mark.id) for mark in marks):
+            raise EEGReviewError("That mark is already in the review.")
+        return self._edit("Add", (), lambda _: marks)
+
+    def update(self, id: str, /, **fields: Any) -> Mark:
+        verb = "Adjust" if fields.keys() <= {"onset_s", "duration_s"} else "Edit"
+        return self._edit(verb, [id], lambda old: [checked(old[0], **fields | {"id": id})])[0]
+
+    def decide(self, ids: Iterable[str], status: str) -> None:
+        self._edit(_VERBS.get(status, ""), ids, lambda old: [replace(mark, status=status) for mark in old])
+
+    def delete(self, ids: Iterable[str]) -> None:
+        self._edit("Delete", ids, lambda _: ())
+
+    def split(self, id: str, time_s: float) -> list[Mark]:
+        """Returns the two halves; the first keeps the id."""
+        return self._edit("Split", [id], lambda old: editing.halves(old[0], time_s))
+
+    def merge(self, ids: Iterable[str]) -> Mark:
+        return self._edit("Merge", ids, lambda old: [editing.merged(old)])[0]
+
+    def import_marks(self, marks: Iterable[Mark]) -> list[Mark]:
+        """Add those of `marks` that the review does not have, and return them."""
+        return list(self.make(lambda: editing.importing(self.state.index, marks)).after.marks)
+
+    def replace_suggestions(self, kind: str, marks: Iterable[Mark]) -> None:
+        """Swap the untouched suggestions of `kind` for `marks`, except where the reader has had a say.
+
+        This is no step to undo. The file's own marks and imported ones hold no suggestion back.
+        """
+        self.make(lambda: editing.suggesting(self.state.index, self.state.dismissed, kind, marks))
+
+    @property
+    def corrections(self) -> Corrections:
+        return self.recording.corrections
+
+    def set_corrections(self, corrections: Corrections, text: str = "Correct channels") -> None:
+        seen = self.corrections
+
+        def plan() -> Step:
+            if self.corrections != seen:
+                raise EEGReviewError(
+                    "The channels were just corrected in another window; check and try again."
+                )
+            if corrections == seen:
+                return Step(text)
+            CorrectedRecording(self.source, corrections)  # what cannot be applied must not be stored
+            return Step(text, Side(corrections=seen), Side(corrections=corrections))
+
+        self.make(plan)
+
+    @property
+    def removals(self) -> "tuple[Removal, ...]":
+        return self.state.removals
+
+    def change_removals(
+        self, add: "Sequence[Removal]" = (), remove: "Sequence[Removal | str]" = (), text: str = ""
+    ) -> None:
+        """Put in `add` and take out `remove` (removals or their ids), as one step."""
+        gone = {item if isinstance(item, str) else item.id for item in (*add, *remove)}
+        text = text or (
+            "; ".join(removal.summary for removal in add) if add else "Restore removed components"
+        )
+
+        def plan() -> Step:
+            kept = tuple(removal for removal in self.removals if removal.id not in gone)
+            if not add and len(kept) == len(self.removals):
+                return Step(text)
+            return Step(text, Side(removals=self.removals), Side(removals=(*kept, *add)))
+
+        self.make(plan)
+
+    @property
+    def undo_text(self) -> str | None:
+        return self._undo[-1].text if self._undo else None
+
+    @property
+    def redo_text(self) -> str | None:
+        return self._redo[-1].text if self._redo else None
+
+    def undo(self) -> Step | None:
+        """Returns what was done, so that a view can show where; None if there is nothing to undo."""
+        return self._replay(self._undo, self._redo, "Undo: ")
+
+    def redo(self) -> Step | None:
+        return self._replay(self._redo, self._undo, "Redo: ")
+
+    def _replay(self, stack: list[Step], other: list[Step], prefix: str) -> Step | None:
+        def plan() -> Step:
+            step = editing.replayed(self.state.index, stack[-1].reversed())
+            if step is None or not self._stands(step.before):
+                raise EEGReviewError(
+                    f"“{stack.pop().text}” has since been changed in another window, so it stays."
+                )
+            return step
+
+        if not stack:
+            return None
+        try:
+            step = self.state.commit(plan, self._reader(), prefix)
+            other.append(stack.pop().reversed())
+        finally:
+            self.state.announce()
+        return step
+
+    def _stands(self, side: Side) -> bool:
+        removals = self.removals if side.removals is None else side.removals
+        same_removals = [removal.id for removal in removals] == [removal.id for removal in self.removals]
+        return same_removals and side.corrections in (None, self.corrections)
+
+    def history(self) -> list[HistoryEntry]:
+        """Every decision, undo and redo, oldest first."""
+        return self.state.tables.history()
+
+    @property
+    def read_spans(self) -> tuple[Span, ...]:
+        return self.state.read_spans
+
+    @property
+    def share_read(self) -> float:
+        """0-1, of the recorded time."""
+        return self.state.share_of(self.read_spans)
+
+    def mark_read(self, start_s: float, stop_s: float) -> None:
+        """Note that a span was on screen. It reaches the disk within two seconds, off this thread."""
+        span = Span(max(0.0, float(start_s)), min(self.source.duration_s, float(stop_s)))
+        if not span.duration_s > 0:
+            return
+        spans = self.read_spans
+        # Pages that abut but for rounding count as one stretch.
+        first = bisect_left(spans, span.start_s - 1e-6, key=lambda known: known.stop_s)
+        last = bisect_right(spans, span.stop_s + 1e-6, key=lambda known: known.start_s)
+        joined = joined_spans([span, *spans[first:last]])
+        union = (Span(joined[0].start_s, joined[-1].stop_s),)
+        if union != spans[first:last]:
+            self.state.buffer_read(spans[:first] + union + spans[last:])
+            self.state.announce(Change.READ)
+
+    def value(self, key: str, default: Any = None) -> Any:
+        text = self.state.values.get(key)
+        return default if text is None else json.loads(text)
+
+    def set_value(self, key: str, value: Any, *, buffered: bool = False) -> None:
+        """Store JSON under `key`. `buffered` suits the place in view: it is written like the pages read."""
+        if buffered:
+            self.state.buffer_value(key, to_json(value))
+        else:
+            self.state.set_value(key, to_json(value))
+            self.state.announce(Change.VALUES)
+
+    def result(self, key: str) -> Result | None:
+        """The description and arrays last stored under `key`; None if there are none."""
+        return load_result(self._folder, key)
+
+    def store_result(self, key: str, description: Mapping[str, Any], arrays: Mapping[str, Array]) -> None:
+        if self.state.database.writable:
+            save_result(self._folder, key, json.loads(to_json(dict(description))), arrays)
+        with self.state.writing():
+            self.state.tables.count_revision(Change.RESULTS)
+        self.state.announce(Change.RESULTS)
+
+    @property
+    def cache_folder(self) -> Path:
+        """For files that can be computed again. It may be missing if the workspace cannot be written."""
+        folder = self._folder / "cache"
+        if self.state.database.writable:
+            with suppress(OSError):
+                make_private_folder(folder)
+        return folder
+
+    def subscribe(self, callback: Callable[[Change], None]) -> Callable[[], None]:
+        """Call `callback` after every change. Returns the function that ends this."""
+        subscribers = self.state.subscribers
+        subscribers.append(callback)
+        return lambda: subscribers.remove(callback) if callback in subscribers else None
+
+    def refresh(self) -> Change:
+        """Take in, and tell subscribers of, what another window or a command has saved meanwhile."""
+        return self.state.refresh()
+
+    def close(self) -> None:
+        self.state.close()
+        self.on_close.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()

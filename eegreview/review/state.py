@@ -1,0 +1,226 @@
+"""A review's state in memory, kept equal to what the workspace holds.
+
+Every write is one transaction that first takes in what other programs have written, so two windows or a
+window and a scan can share a review. Memory changes only after the commit.
+"""
+
+import json
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from typing import TYPE_CHECKING, Any
+
+from eegreview.base.errors import EEGReviewError
+from eegreview.recording.corrections import CorrectedRecording, Corrections
+from eegreview.recording.recording import Recording, Span
+from eegreview.review.catalogue import Entry
+from eegreview.review.database import Database, WorkspaceDamagedError
+from eegreview.review.editing import identified
+from eegreview.review.mark_index import MarkIndex
+from eegreview.review.marks import MAX_MARKS, joined_spans, marks_from_annotations, now
+from eegreview.review.steps import Change, HistoryEntry, Step
+from eegreview.review.tables import ReviewTables
+
+if TYPE_CHECKING:
+    from eegreview.analysis.components.removal import Removal
+
+_FLUSH_S = 2.0
+
+
+def to_json(value: Any) -> str:
+    try:
+        return json.dumps(value, default=lambda array: array.tolist())
+    except (AttributeError, TypeError, ValueError) as error:
+        raise EEGReviewError(f"This value cannot be stored: {error}.") from error
+
+
+class ReviewState:
+    def __init__(self, database: Database, entry: Entry) -> None:
+        self.database = database
+        self.entry = entry
+        self.tables = ReviewTables(database, entry.id)
+        self.source = entry.identity.recording
+        self.recording = CorrectedRecording(self.source, Corrections())
+        self.cleaned: Recording = self.recording
+        self.index = MarkIndex()
+        self.dismissed = MarkIndex()
+        self.removals: tuple[Removal, ...] = ()
+        self.read_spans: tuple[Span, ...] = ()
+        self.values: dict[str, str] = {}
+        self.subscribers: list[Callable[[Change], None]] = []
+        self.closed = False
+        self._registered = False
+        self._revisions: dict[Change, int] = {}
+        self._unannounced = Change(0)
+        self._buffer_lock = threading.Lock()
+        self._buffered_values: dict[str, str] = {}
+        self._read_unsaved = False
+        self._timer: threading.Timer | None = None
+
+    def load(self) -> None:
+        """Read the review. One that the workspace does not hold yet shows the file's own marks."""
+        with self.database.transaction(write=False):
+            self._take_in()
+            if not self.database.rows("SELECT 1 FROM reviews WHERE id = ?", self.entry.id):
+                self.index = MarkIndex(identified(marks_from_annotations(self.source.annotations, "file")))
+        self._unannounced = Change(0)
+
+    def refresh(self) -> Change:
+        """Take in other programs' changes, unless one of our own threads is using the workspace."""
+        if not self.closed and self.database.lock.acquire(blocking=False):
+            try:
+                with self.database.transaction(write=False):
+                    self._take_in()
+            finally:
+                self.database.lock.release()
+        return self.announce()
+
+    def _take_in(self) -> None:
+        revisions = self.tables.revisions()
+        stale = [aspect for aspect in Change if revisions[aspect] != self._revisions.get(aspect)]
+        try:
+            for aspect in stale:
+                self._load(aspect)
+                self._unannounced |= aspect
+        except (ValueError, TypeError, KeyError, AttributeError) as error:
+            raise WorkspaceDamagedError(self.database.folder) from error
+        self._revisions = revisions
+
+    def _load(self, aspect: Change) -> None:
+        if aspect is Change.MARKS:
+            self.index, self.dismissed = (MarkIndex(self.tables.marks(gone)) for gone in (False, True))
+        elif aspect is Change.CORRECTIONS:
+            self._rebuild(self.tables.corrections(), None)
+        elif aspect is Change.REMOVALS:
+            self._rebuild(None, self.tables.removals())
+        elif aspect is Change.READ:
+            stored = self._stored_read_spans()
+            with self._buffer_lock:
+                self.read_spans = tuple(joined_spans([*stored, *self.read_spans]))
+        elif aspect is Change.VALUES:
+            values = self.tables.entries(aspect)
+            with self._buffer_lock:
+                self.values = values | self._buffered_values
+
+    def _stored_read_spans(self) -> list[Span]:
+        return [Span(*span) for span in json.loads(self.tables.entries(Change.READ).get("spans", "[]"))]
+
+    def _rebuild(self, corrections: Corrections | None, removals: "tuple[Removal, ...] | None") -> None:
+        if corrections is not None:
+            self.recording = CorrectedRecording(self.source, corrections)
+        if removals is not None:
+            self.removals = removals
+        if self.removals:
+            from eegreview.analysis.components.removal import CleanedRecording
+
+            self.cleaned = CleanedRecording(self.recording, self.removals)
+        else:
+            self.cleaned = self.recording
+
+    @contextmanager
+    def writing(self) -> Iterator[None]:
+        """A transaction in which memory is up to date and the review exists."""
+        if self.closed:
+            raise EEGReviewError(f"{self.source.title}: this review has been closed.")
+        with self.database.lock:
+            with self.database.transaction():
+                self._take_in()
+                if not self._registered and self.entry.write(self.database):
+                    self.tables.change_marks((), self.index.ordered)
+                    self.tables.count_revision(Change.MARKS)
+                yield
+                revisions = self.tables.revisions()
+            self._revisions, self._registered = revisions, True
+
+    def commit(self, plan: Callable[[], Step], who: str, prefix: str = "") -> Step:
+        """Make the step that `plan` draws up from the current state. A step with no text leaves no history."""
+        with self.database.lock:
+            with self.writing():
+                step = plan()
+                before, after = step.before, step.after
+                growth = len(after.marks) - len(before.marks)
+                if growth > 0 and len(self.index.by_id) + growth > MAX_MARKS:
+                    raise EEGReviewError(f"{self.source.title}: a review holds at most {MAX_MARKS:,} marks.")
+                self.tables.write(step)
+                self.tables.count_revision(step.change)
+                if step.text and step.change:
+                    self.tables.add_history([HistoryEntry(now(), who, prefix + step.text)])
+            self.index.change(before.marks, after.marks)
+            self.dismissed.change(before.dismissed, after.dismissed)
+            if step.change & (Change.CORRECTIONS | Change.REMOVALS):
+                self._rebuild(after.corrections, after.removals)
+            self._unannounced |= step.change
+        return step
+
+    def announce(self, change: Change | None = None) -> Change:
+        """Tell subscribers of `change` and of whatever else has changed since they were last told."""
+        change, self._unannounced = self._unannounced | (change or Change(0)), Change(0)
+        for callback in list(self.subscribers) if change else ():
+            callback(change)
+        return change
+
+    def set_value(self, key: str, text: str) -> None:
+        with self.database.lock:
+            with self.writing():
+                self.tables.set_entry(Change.VALUES, key, text)
+                self.tables.count_revision(Change.VALUES)
+            with self._buffer_lock:
+                self._buffered_values.pop(key, None)
+                self.values[key] = text
+
+    def buffer_value(self, key: str, text: str) -> None:
+        with self._buffer_lock:
+            self.values[key] = self._buffered_values[key] = text
+            self._flush_soon()
+
+    def buffer_read(self, spans: tuple[Span, ...]) -> None:
+        with self._buffer_lock:
+            self.read_spans, self._read_unsaved = spans, True
+            self._flush_soon()
+
+    def share_of(self, spans: tuple[Span, ...] | list[Span]) -> float:
+        """The share of the recorded time, gaps left out, that `spans` cover."""
+        recorded_s = sum(segment.duration_s for segment in self.source.segments)
+        read_s = sum(piece.duration_s for span in spans for piece in self.source.pieces(*span))
+        return min(1.0, read_s / recorded_s) if recorded_s else 0.0
+
+    def _flush_soon(self) -> None:
+        if self._timer is None and not self.closed and self.database.writable:
+            self._timer = threading.Timer(_FLUSH_S, self.flush)
+            self._timer.daemon = True
+            self._timer.start()
+
+    def flush(self) -> None:
+        """Write the pages read and the buffered values. After a failure they wait for the next flush."""
+        with suppress(EEGReviewError), self.database.lock:
+            with self._buffer_lock:
+                self._timer = None
+                values, spans = dict(self._buffered_values), self.read_spans if self._read_unsaved else None
+            if not values and spans is None:
+                return
+            # This runs on a timer's thread, so it leaves the marks in memory alone.
+            with self.database.transaction():
+                current = {
+                    aspect for aspect, n in self.tables.revisions().items() if n == self._revisions[aspect]
+                }
+                for key, text in values.items():
+                    self.tables.set_entry(Change.VALUES, key, text)
+                if spans is not None:
+                    union = joined_spans([*self._stored_read_spans(), *spans])
+                    self.tables.set_entry(Change.READ, "spans", json.dumps(union))
+                    self.tables.set_share_read(self.share_of(union))
+                self.tables.count_revision(Change.READ | Change.VALUES)
+            for aspect in current & {Change.READ, Change.VALUES}:
+                self._revisions[aspect] += 1
+            with self._buffer_lock:
+                self._read_unsaved = self._read_unsaved and self.read_spans is not spans
+                self._buffered_values = dict(self._buffered_values.items() - values.items())
+
+    def close(self) -> None:
+        with self._buffer_lock:
+            self.closed, timer = True, self._timer
+        if timer:
+            timer.cancel()
+            timer.join()
+        self.flush()
+        self.subscribers.clear()
