@@ -3,7 +3,9 @@
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from typing import Literal, NamedTuple
+from functools import partial
+from itertools import accumulate
+from typing import Literal
 
 import numpy as np
 
@@ -18,7 +20,7 @@ Noise = Literal["white", "unknown"] | Sequence[Array]
 """White, coloured in an unknown way, or coloured with the given covariance for each mode."""
 
 CONSISTENCY_FLOOR = 12.5
-_NOISE_ROUNDS = 4
+_NOISE_ROUNDS = 3
 # The thesis's α and β, and the tensor they were set for.
 _ALPHA, _BETA, _THESIS_VALUES, _THESIS_MODE = 100.0, 200.0, 15 * 15 * 20, 15
 
@@ -79,23 +81,6 @@ def reconstruction_bounds(errors: Array, ranks: Sequence[int], shape: Sequence[i
     return freedom / values + unmodelled + confidence * np.sqrt(2 * freedom)
 
 
-class _Candidate(NamedTuple):
-    model: CPModel
-    error: float  # the mean square of the (whitened) residual
-    consistency: float
-
-
-def _candidate(tensor: Array, model: CPModel) -> _Candidate:
-    # Below a millionth the error is rounding, and must not steer the choice.
-    error = max(1 - model.fit, 1e-6) * checked_norm(tensor) ** 2 / tensor.size
-    return _Candidate(model, error, core_consistency(tensor, model))
-
-
-def _steps(progress: Progress, ranks: Sequence[int]) -> list[Progress]:
-    edges = np.cumsum([0, *ranks]) / sum(ranks)
-    return [part(progress, edges[index], edges[index + 1]) for index in range(len(ranks))]
-
-
 def models_by_rank(
     tensor: Array,
     ranks: Sequence[int],
@@ -108,38 +93,30 @@ def models_by_rank(
     """A model for each of the rising `ranks`, each going on from the one before."""
     fit = nonnegative_cp if nonnegative else unconstrained_cp
     models: list[CPModel] = []
-    for rank, step in zip(ranks, _steps(progress, ranks), strict=True):
+    for rank, spent in zip(ranks, accumulate(ranks), strict=True):
+        step = part(progress, (spent - rank) / sum(ranks), spent / sum(ranks))
         start = models[-1] if models else None
         models.append(fit(tensor, rank, seed=seed + rank, start=start, tolerance=tolerance, progress=step))
     return models
 
 
-def _whitened_candidates(
-    tensor: Array, ranks: Sequence[int], noise: Noise, seed: int, tolerance: float, progress: Progress
-) -> list[_Candidate]:
-    """Algorithm 4, or for unknown noise algorithm 5: each rank's residual gives its own covariances."""
-    known = None if isinstance(noise, str) else Whitener(noise)
-    whitener = known or Whitener([np.eye(size) for size in tensor.shape])
-    rounds = 1 if known else _NOISE_ROUNDS
-    candidates, model = [], None
-    for rank, step in zip(ranks, _steps(progress, ranks), strict=True):
-        for done in range(rounds):
-            if model and not known:
-                whitener = Whitener(mode_covariances(tensor - model.to_tensor()))
-            whitened = whitener.whiten(tensor)
-            fitted = unconstrained_cp(
-                whitened,
-                rank,
-                seed=seed + rank,
-                start=model and whitener.whiten_model(model),
-                tolerance=tolerance,
-                progress=part(step, done / rounds, (done + 1) / rounds),
-            )
-            model = whitener.colour_model(fitted)
-        assert model
-        fit = 1 - float(np.sum((tensor - model.to_tensor()) ** 2.0)) / checked_norm(tensor) ** 2
-        candidates.append(_candidate(whitened, fitted)._replace(model=replace(model, fit=fit)))
-    return candidates
+def _choice(tensor: Array, models: Sequence[CPModel], consistency_floor: float | None) -> RankChoice:
+    """The choice among `models` of a tensor whose noise is white."""
+    ranks = tuple(model.rank for model in models)
+    # Below a millionth the error is rounding, and must not steer the choice.
+    errors = np.maximum([1 - model.fit for model in models], 1e-6)
+    consistencies = np.array([core_consistency(tensor, model) for model in models])
+    floor = -np.inf if consistency_floor is None else consistency_floor
+    allowed = int(np.flatnonzero(consistencies >= floor).max(initial=0)) + 1
+    bounds = reconstruction_bounds(errors / errors[:allowed].mean(), ranks, tensor.shape)
+    chosen = ranks[int(np.argmin(bounds[:allowed]))]
+    return RankChoice(chosen, ranks, tuple(models), consistencies, bounds, ranks[allowed - 1])
+
+
+def _with_fit(tensor: Array, model: CPModel) -> CPModel:
+    return replace(
+        model, fit=1 - float(np.sum((tensor - model.to_tensor()) ** 2)) / checked_norm(tensor) ** 2
+    )
 
 
 def choose_rank(
@@ -156,29 +133,36 @@ def choose_rank(
     """Fit every rank and choose the one with the least bound on the reconstruction error.
 
     Ranks above the last whose core consistency reaches `consistency_floor` are not chosen; None allows
-    all. The noise variance is the mean data error over the allowed ranks. Prewhitening destroys
-    non-negativity, so with coloured noise the curves come from unconstrained models; the models that
-    are returned always describe `tensor` as given.
+    all. The noise variance is the mean data error over the allowed ranks.
+
+    Unknown noise is estimated from the chosen model's residual, in turn with the choice itself.
+    Prewhitening destroys non-negativity, so with coloured noise the consistencies and bounds come from
+    unconstrained models; the models that are returned always describe `tensor` as given.
     """
     ranks = tuple(sorted(set(ranks)))
     if not ranks:
         raise EEGReviewError("Give at least one number of components to try.")
+    sweep = partial(models_by_rank, ranks=ranks, seed=seed, tolerance=tolerance)
 
-    def plain_models(step: Progress) -> list[CPModel]:
-        return models_by_rank(
-            tensor, ranks, nonnegative=nonnegative, seed=seed, tolerance=tolerance, progress=step
+    def under_noise(covariances: Sequence[Array], step: Progress) -> RankChoice:
+        whitener = Whitener(covariances)
+        whitened = whitener.whiten(tensor)
+        choice = _choice(whitened, sweep(whitened, nonnegative=False, progress=step), consistency_floor)
+        return replace(
+            choice, models=tuple(_with_fit(tensor, whitener.colour_model(m)) for m in choice.models)
         )
 
     if isinstance(noise, str) and noise == "white":
-        models = plain_models(progress)
-        candidates = [_candidate(tensor, model) for model in models]
+        return _choice(tensor, sweep(tensor, nonnegative=nonnegative, progress=progress), consistency_floor)
+    plain = sweep(tensor, nonnegative=nonnegative, progress=part(progress, 0, 0.2))
+    if isinstance(noise, str):
+        model = plain[-1]  # its residual holds the least signal
+        for done in range(_NOISE_ROUNDS):
+            step = part(part(progress, 0.2, 1), done / _NOISE_ROUNDS, (done + 1) / _NOISE_ROUNDS)
+            choice = under_noise(mode_covariances(tensor - model.to_tensor()), step)
+            previous, model = model, choice.model
+            if model.rank == previous.rank:
+                break
     else:
-        candidates = _whitened_candidates(tensor, ranks, noise, seed, tolerance, part(progress, 0, 0.9))
-        models = plain_models(part(progress, 0.9, 1)) if nonnegative else [each.model for each in candidates]
-    errors = np.array([each.error for each in candidates])
-    consistencies = np.array([each.consistency for each in candidates])
-    floor = -np.inf if consistency_floor is None else consistency_floor
-    allowed = int(np.flatnonzero(consistencies >= floor).max(initial=0)) + 1
-    bounds = reconstruction_bounds(errors / errors[:allowed].mean(), ranks, tensor.shape)
-    chosen = ranks[int(np.argmin(bounds[:allowed]))]
-    return RankChoice(chosen, ranks, tuple(models), consistencies, bounds, ranks[allowed - 1])
+        choice = under_noise(noise, part(progress, 0.2, 1))
+    return replace(choice, models=tuple(plain)) if nonnegative else choice
