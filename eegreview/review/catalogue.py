@@ -1,5 +1,6 @@
 """The workspace's list of recordings, and the way from a recording to its review."""
 
+import hashlib
 import json
 import os
 import re
@@ -12,7 +13,6 @@ from eegreview.recording.opening import open_recording
 from eegreview.recording.recording import Patient
 from eegreview.review.database import Database
 from eegreview.review.identity import Identity, same_size_and_date, stamp_of
-from eegreview.review.marks import new_id
 
 _PLACEHOLDER = re.compile(
     r"x*|0*1?|9+|12345?6?|n?a|none|null|nan|unknown|unk|anon\w*|deidentified|redacted|removed|hidden|noname|noid"
@@ -122,7 +122,9 @@ def find_entry(database: Database, identity: Identity, progress: Progress) -> En
         if known == digest or moved:
             return Entry(key, identity, fingerprint, digest)
         earlier_id = earlier_id if known else key
-    return Entry(new_id(), identity, fingerprint, digest, earlier_id)
+    # Not random, so that two programs that meet this file at the same moment begin the same review.
+    key = hashlib.sha256(repr((fingerprint, identity.place, identity.stamp)).encode()).hexdigest()[:32]
+    return Entry(key, identity, fingerprint, digest, earlier_id)
 
 
 def _digest_at(places: list[tuple[bytes, str]], progress: Progress) -> str | None:

@@ -38,6 +38,8 @@ _TABLES = (
     """CREATE TABLE history (number INTEGER PRIMARY KEY, review TEXT NOT NULL, at TEXT NOT NULL,
         who TEXT NOT NULL, what TEXT NOT NULL)""",
     "CREATE INDEX history_by_review ON history (review)",
+    """CREATE TABLE receipts (path BLOB PRIMARY KEY, stamp TEXT NOT NULL, recipe TEXT NOT NULL,
+        summary TEXT NOT NULL)""",
     f"PRAGMA application_id = {_APPLICATION_ID}",
     f"PRAGMA user_version = {FORMAT_VERSION}",
 )
@@ -66,7 +68,7 @@ def make_private_folder(folder: Path) -> Path:
 
 
 def make_private_file(path: Path) -> None:
-    # Closing any descriptor of a file drops the process's SQLite locks on it, so an existing one is not opened.
+    # An existing file is not opened: closing it would drop this process's SQLite locks on it.
     with suppress(FileExistsError):
         os.close(os.open(path, os.O_CREAT | os.O_EXCL | os.O_WRONLY, 0o600))
 
@@ -78,11 +80,11 @@ class Database:
     Opened read-only, a missing file reads as an empty workspace, as does no `path` at all.
     """
 
-    def __init__(self, path: Path | None, writable: bool) -> None:
-        self.folder = path.parent if path else Path()
+    def __init__(self, folder: Path, path: Path | None, writable: bool) -> None:
+        self.folder = folder
         self.writable = writable
         self.lock = threading.RLock()
-        with self._explained():
+        with self.explained():
             if path and writable:
                 make_private_file(path)
             self._connect(path if path and path.exists() else None)
@@ -128,17 +130,17 @@ class Database:
             self.connection.execute("COMMIT")
 
     def rows(self, query: str, *values: Any) -> list[Any]:
-        with self.lock, self._explained():
+        with self.lock, self.explained():
             return self.connection.execute(query, values).fetchall()
 
     def many(self, statement: str, rows: Iterator[Sequence[Any]] | Sequence[Sequence[Any]]) -> None:
-        with self.lock, self._explained():
+        with self.lock, self.explained():
             self.connection.executemany(statement, rows)
 
     @contextmanager
     def transaction(self, write: bool = True) -> Iterator[None]:
         """All of the block is on disk when it ends, or none of it. An inner block joins the outer one."""
-        with self.lock, self._explained():
+        with self.lock, self.explained():
             if self.connection.in_transaction:
                 yield
                 return
@@ -163,7 +165,7 @@ class Database:
         )
 
     @contextmanager
-    def _explained(self) -> Iterator[None]:
+    def explained(self) -> Iterator[None]:
         try:
             yield
         except sqlite3.ProgrammingError as error:

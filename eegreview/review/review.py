@@ -28,7 +28,8 @@ _VERBS = {"confirmed": "Confirm", "rejected": "Reject", "suggested": "Reopen"}
 class Review:
     """Made by `Workspace.open_review`. A change that cannot be saved raises `EEGReviewError` and is not made.
 
-    It may be opened on one thread and used on another. Subscribers are called on the thread that made the change.
+    It may be opened on one thread and used on another. Subscribers are called on the thread that made the
+    change.
     """
 
     def __init__(self, state: ReviewState, folder: Path, reader: Callable[[], str]) -> None:

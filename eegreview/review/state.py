@@ -133,7 +133,7 @@ class ReviewState:
             self._revisions, self._registered = revisions, True
 
     def commit(self, plan: Callable[[], Step], who: str, prefix: str = "") -> Step:
-        """Make the step that `plan` draws up from the current state. A step with no text leaves no history."""
+        """Make the step that `plan` draws up from the current state. One with no text leaves no history."""
         with self.database.lock:
             with self.writing():
                 step = plan()

@@ -161,7 +161,8 @@ class ReviewTables:
 
     def count_revision(self, change: Change) -> None:
         self._database.many(
-            "INSERT INTO revisions VALUES (?, ?, 1) ON CONFLICT (review, aspect) DO UPDATE SET number = number + 1",
+            "INSERT INTO revisions VALUES (?, ?, 1)"
+            " ON CONFLICT (review, aspect) DO UPDATE SET number = number + 1",
             [(self._id, aspect.name) for aspect in change],
         )
 

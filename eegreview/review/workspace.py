@@ -3,11 +3,11 @@
 import getpass
 import json
 import os
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from collections.abc import Callable
+from contextlib import suppress
 from datetime import datetime
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, Literal, Self
 
 import platformdirs
 
@@ -15,13 +15,24 @@ from eegreview.base.errors import EEGReviewError
 from eegreview.base.progress import Progress, no_progress
 from eegreview.recording.opening import open_recording
 from eegreview.recording.recording import Recording
+from eegreview.review.backups import back_up, backup_age_s, backups_in
 from eegreview.review.catalogue import Listing, find_entry, listings, same_patient
 from eegreview.review.database import DATABASE_NAME, Database, WorkspaceDamagedError, make_private_folder
+from eegreview.review.digests import BackgroundDigest
 from eegreview.review.identity import Identity
+from eegreview.review.presence import take_seat
 from eegreview.review.review import Review
 from eegreview.review.state import ReviewState, to_json
 
 Source = Path | str | Recording
+Access = Literal["write", "read", "none"]
+
+_BACKUP_AT_LEAST_EVERY_S = 24 * 3600
+_WITHOUT = "Going on without remembered marks and corrections."
+_SHARED = (
+    "This recording is also open in another window. "
+    "Both save to the same review and show each other's changes."
+)
 
 
 def workspace_folder(folder: Path | str | None = None) -> Path:
@@ -30,11 +41,8 @@ def workspace_folder(folder: Path | str | None = None) -> Path:
     return Path(named or platformdirs.user_data_dir("eegreview", appauthor=False)).expanduser().absolute()
 
 
-def _load(database: Database, source: Source, progress: Progress) -> ReviewState:
-    recording = source if isinstance(source, Recording) else open_recording(source)
-    state = ReviewState(database, find_entry(database, Identity.of(recording), progress))
-    state.load()
-    return state
+def _opened(source: Source) -> Recording:
+    return source if isinstance(source, Recording) else open_recording(source)
 
 
 class Workspace:
@@ -43,35 +51,65 @@ class Workspace:
     One that cannot be written still opens, for looking: `read_only` says so, and every change raises.
     """
 
-    def __init__(self, folder: Path | str | None = None) -> None:
+    def __init__(self, folder: Path | str | None = None, *, access: Access = "write") -> None:
+        """With `access` "read" nothing is created or written; with "none" the folder is not even read."""
         self.folder = workspace_folder(folder)
         self._reviews: list[Review] = []
-        self.database = self._open_database()
+        self.database = Database(self.folder, None, False) if access == "none" else self._connect(access)
         self._reader = self.setting("reader", "")
+        self._backed_up_after = self._decisions()
 
-    def _open_database(self) -> Database:
+    @classmethod
+    def or_empty(
+        cls, folder: Path | str | None, warn: Callable[[str], None], access: Access = "write"
+    ) -> Self:
+        """For commands that can do without: a workspace that cannot be opened gives way to an empty one."""
+        try:
+            return cls(folder, access=access)
+        except EEGReviewError as error:
+            warn(f"{error} {_WITHOUT}")
+            return cls(folder, access="none")
+
+    def _connect(self, access: Access) -> Database:
         path = self.folder / DATABASE_NAME
         if os.path.lexists(self.folder) and not self.folder.is_dir():
             raise EEGReviewError(f"{self.folder}: the workspace must be a folder, and this is not one.")
         try:
-            make_private_folder(self.folder)
-        except OSError:
-            return Database(None if not os.access(self.folder, os.X_OK) else path, writable=False)
-        writable = all(os.access(part, os.W_OK) for part in (self.folder, path) if os.path.lexists(part))
-        return Database(path, writable)
+            size = path.stat().st_size
+        except (FileNotFoundError, NotADirectoryError):
+            size = 0
+        except OSError as error:
+            raise EEGReviewError(
+                f"{self.folder}: the workspace cannot be read ({error.strerror})."
+            ) from error
+        if not size and backups_in(self.folder):  # there was a database here once
+            raise WorkspaceDamagedError(self.folder)
+        if access == "write":
+            with suppress(OSError):
+                make_private_folder(self.folder)
+                if not any(self.folder.iterdir()):
+                    self.folder.chmod(self.folder.stat().st_mode & 0o700)
+        parts = [self.folder, *([path] if size else [])]
+        return Database(self.folder, path, access == "write" and all(os.access(p, os.W_OK) for p in parts))
 
     @property
     def read_only(self) -> bool:
         return not self.database.writable
 
+    def peek(self, source: Source, progress: Progress = no_progress) -> Review:
+        """The recording's review as it stands, without beginning one or noting the visit."""
+        state = ReviewState(self.database, find_entry(self.database, Identity.of(_opened(source)), progress))
+        state.load()
+        return Review(state, self.folder / "reviews" / state.entry.id, lambda: self.reader)
+
     def open_review(
         self, source: Source, progress: Progress = no_progress, *, by_reader: bool = True
     ) -> Review:
-        """The recording's review, begun if need be. A scan passes `by_reader=False` to stay out of `recent`."""
-        state = _load(self.database, source, progress)
-        review = Review(state, self.folder / "reviews" / state.entry.id, lambda: self.reader)
+        """The recording's review, begun if need be. A scan is not `by_reader`: it stays out of `recent`."""
+        review = self.peek(source, progress)
+        entry = review.state.entry
         try:
-            with state.writing():
+            with review.state.writing():
                 if by_reader:
                     when = datetime.now().astimezone().isoformat(timespec="milliseconds")
                     self.database.rows("UPDATE reviews SET opened_at = ? WHERE id = ?", when, review.id)
@@ -79,6 +117,11 @@ class Workspace:
             raise
         except EEGReviewError as error:
             review.notices.append(str(error))
+        else:
+            if by_reader and take_seat(self.folder / "reviews" / review.id, review.on_close):
+                review.notices.append(_SHARED)
+            if entry.digest is None:
+                review.on_close.callback(BackgroundDigest(self.database, entry).finish, not by_reader)
         self._reviews.append(review)
         review.on_close.callback(self._reviews.remove, review)
         return review
@@ -138,9 +181,23 @@ class Workspace:
             make_private_folder(folder)
         return folder
 
+    def _decisions(self) -> int:
+        return int(self.database.rows("SELECT coalesce(max(number), 0) FROM history")[0][0])
+
+    def back_up_if_due(self) -> None:
+        """Back up if a decision was made since opening or the last backup, or if that is a day old."""
+        if self.read_only:
+            return
+        decisions = self._decisions()
+        if decisions != self._backed_up_after or backup_age_s(self.folder) > _BACKUP_AT_LEAST_EVERY_S:
+            back_up(self.folder)
+            self._backed_up_after = decisions
+
     def close(self) -> None:
         for review in list(self._reviews):
             review.close()
+        with suppress(EEGReviewError):  # everything is saved; only its spare copy is older
+            self.back_up_if_due()
         self.database.close()
 
     def __enter__(self) -> Self:
@@ -160,25 +217,16 @@ def read_review(
 
     If the workspace cannot be read, `warn` is told and the recording comes with its own marks alone.
     """
-    recording = source if isinstance(source, Recording) else open_recording(source)
-    folder = workspace_folder(workspace)
-    without = "Going on without remembered marks and corrections."
-    if workspace and not os.path.lexists(folder):
-        warn(f"{folder}: there is no workspace here. {without}")
+    recording = _opened(source)
+    opened = Workspace.or_empty(workspace, warn, "read")
+    if workspace and not os.path.lexists(opened.folder):
+        warn(f"{opened.folder}: there is no workspace here. {_WITHOUT}")
     try:
-        with _closing_on_error(Database(folder / DATABASE_NAME, writable=False)) as database:
-            state = _load(database, recording, progress)
+        review = opened.peek(recording, progress)
     except EEGReviewError as error:
-        warn(f"{error} {without}")
-        state = _load(Database(None, writable=False), recording, progress)
-    review = Review(state, folder / "reviews" / state.entry.id, lambda: "")
-    review.on_close.callback(state.database.close)
+        opened.close()
+        opened = Workspace(workspace, access="none")
+        review = opened.peek(recording, progress)
+        warn(f"{error} {_WITHOUT}")
+    review.on_close.callback(opened.close)
     return review
-
-
-@contextmanager
-def _closing_on_error(database: Database) -> Iterator[Database]:
-    with ExitStack() as stack:
-        stack.callback(database.close)
-        yield database
-        stack.pop_all()

@@ -1,0 +1,174 @@
+"""Independent tasks, run in this process, in several through joblib, or on an existing Dask cluster."""
+
+import time
+import warnings
+from collections.abc import Callable, Generator, Iterator, Sequence
+from contextlib import closing
+from dataclasses import dataclass
+from typing import Any, Generic, TypeVar
+
+from eegreview.base.errors import CancelledError, EEGReviewError
+from eegreview.base.progress import Progress, no_progress, part
+
+Item = TypeVar("Item")
+Value = TypeVar("Value")
+
+_CONNECT_S = 10
+_NO_WORKERS_S = 120
+_DIED = "the process that worked on it died; it may have run out of memory"
+
+
+@dataclass(frozen=True)
+class Outcome(Generic[Value]):
+    """What became of item number `index`: a value, or the error that its task raised."""
+
+    index: int
+    value: Value | None = None
+    error: Exception | None = None
+
+
+class WorkerDiedError(EEGReviewError):
+    """A task took its process down with it, even when tried again."""
+
+
+def _attempt(task: Callable[..., Value], index: int, *arguments: Any) -> Outcome[Value]:
+    try:
+        return Outcome(index, task(*arguments))
+    except CancelledError:
+        raise
+    except Exception as error:
+        return Outcome(index, error=error)
+
+
+def run_tasks(
+    task: Callable[[Item, Progress], Value],
+    items: Sequence[Item],
+    *,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    progress: Progress = no_progress,
+) -> Generator[Outcome[Value], None, None]:
+    """Yield the outcome of `task(item, progress)` for each item as it finishes. A failure stops no other.
+
+    `task` must be picklable, and safe to run twice: one whose worker dies is run again. In another process
+    its `progress` does nothing. Closing the generator abandons what is left.
+    """
+    total = len(items)
+    done = 0
+
+    def tick() -> None:
+        progress(done / total, f"{done} of {total} done")
+
+    if scheduler and items:
+        outcomes = _on_cluster(task, items, scheduler, tick)
+    elif min(jobs or 1, total) > 1:
+        outcomes = _in_processes(task, items, min(jobs or 1, total))
+    else:
+        outcomes = (
+            _attempt(task, index, item, part(progress, index / total, (index + 1) / total))
+            for index, item in enumerate(items)
+        )
+    with closing(outcomes):
+        for outcome in outcomes:
+            yield outcome
+            done += 1
+            tick()
+
+
+def map_tasks(
+    function: Callable[[Item], Value],
+    items: Sequence[Item],
+    *,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    progress: Progress = no_progress,
+) -> list[Value]:
+    """`[function(item) for item in items]`, spread out as `run_tasks` does. The first failure is raised."""
+    values: list[Any] = [None] * len(items)
+    outcomes = run_tasks(
+        lambda item, _: function(item), items, jobs=jobs, scheduler=scheduler, progress=progress
+    )
+    with closing(outcomes):
+        for outcome in outcomes:
+            if outcome.error:
+                raise outcome.error
+            values[outcome.index] = outcome.value
+    return values
+
+
+def _in_processes(
+    task: Callable[..., Value], items: Sequence[Any], jobs: int
+) -> Generator[Outcome[Value], None, None]:
+    from concurrent.futures import BrokenExecutor
+
+    from joblib import Parallel, delayed, parallel_config
+
+    waiting = dict(enumerate(items))
+
+    def run(indices: list[int]) -> Iterator[Outcome[Value]]:
+        with parallel_config("loky", inner_max_num_threads=1):
+            pool = Parallel(jobs, return_as="generator_unordered", batch_size=1, max_nbytes=None)
+        outcomes = pool([delayed(_attempt)(task, index, items[index], no_progress) for index in indices])
+        try:
+            for outcome in outcomes:
+                del waiting[outcome.index]
+                yield outcome
+        finally:
+            with warnings.catch_warnings(action="ignore"):  # joblib warns of abandoned tasks
+                outcomes.close()
+
+    while waiting:
+        try:
+            yield from run(list(waiting))
+        except BrokenExecutor:
+            # The pool cannot say which task killed it, so those that may have been running go one by one.
+            for index in list(waiting)[:jobs]:
+                try:
+                    yield from run([index])
+                except BrokenExecutor:
+                    del waiting[index]
+                    yield Outcome(index, error=WorkerDiedError(_DIED))
+
+
+def _on_cluster(
+    task: Callable[..., Value], items: Sequence[Any], address: str, tick: Callable[[], None]
+) -> Generator[Outcome[Value], None, None]:
+    try:
+        import distributed
+    except ImportError:
+        raise EEGReviewError(
+            '--scheduler needs Dask: in the checkout, run pip install ".[cluster]".'
+        ) from None
+    try:
+        client = distributed.Client(address, timeout=_CONNECT_S, set_as_default=False)
+    except (OSError, ValueError, TypeError) as error:
+        raise EEGReviewError(f"{address}: no Dask scheduler answers there.") from error
+    with client:
+        waiting = {
+            client.submit(_attempt, task, index, item, no_progress, pure=False): index
+            for index, item in enumerate(items)
+        }
+        staffed_at = checked_at = time.monotonic()
+        while waiting:
+            finished = [future for future in waiting if future.done()]
+            for future in finished:
+                index = waiting.pop(future)
+                try:
+                    outcome = future.result()
+                except distributed.KilledWorker:
+                    outcome = Outcome(index, error=WorkerDiedError(_DIED))
+                except Exception as error:
+                    raise EEGReviewError(
+                        f"{address}: the cluster failed ({type(error).__name__}). Its scheduler must keep "
+                        "running, and its workers need this version of EEG Review."
+                    ) from error
+                yield outcome
+            if not finished:
+                tick()
+                time.sleep(0.05)
+            if time.monotonic() - checked_at > 5:
+                checked_at = time.monotonic()
+                if client.scheduler_info().get("workers"):
+                    staffed_at = checked_at
+                elif checked_at - staffed_at > _NO_WORKERS_S:
+                    raise EEGReviewError(f"{address}: the cluster has had no workers for {_NO_WORKERS_S} s.")

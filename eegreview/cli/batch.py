@@ -1,0 +1,121 @@
+"""What the commands that take many recordings share: their options, the progress bar and the summary."""
+
+import argparse
+import sys
+from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from eegreview.base.errors import EEGReviewError
+from eegreview.cli.console import print_json, progress_bar, warn
+from eegreview.review.batch import Batch, BatchRun, Job, Report
+from eegreview.review.folders import find_recordings, output_paths
+from eegreview.review.review import Review
+from eegreview.review.workspace import Workspace
+
+__all__ = ["Job", "add_batch_arguments", "add_parallel_arguments", "output_for", "run_batch"]
+
+
+def _count(text: str) -> int:
+    if not text.isdecimal() or int(text) < 1:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number of 1 or more")
+    return int(text)
+
+
+def add_parallel_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--jobs", type=_count, metavar="N", help="work in N processes of one core each")
+    parser.add_argument(
+        "--scheduler",
+        metavar="ADDRESS",
+        help="work on the Dask cluster at ADDRESS, which sees the same files",
+    )
+
+
+def add_batch_arguments(parser: argparse.ArgumentParser) -> None:
+    add_parallel_arguments(parser)
+    parser.add_argument("--again", action="store_true", help="also redo what an earlier run has finished")
+
+
+def output_for(paths: Sequence[Path], output: Path, ending: str) -> dict[str, Any]:
+    """`run_batch`'s arguments for an `-o` that names a file for one recording and a folder for many."""
+    names_a_file = output.suffix.lower() == Path(f"x{ending}").suffix and not output.is_dir()
+    if len(paths) == 1 and not paths[0].is_dir() and not output.is_dir():
+        return {"single": output}
+    if names_a_file:
+        raise EEGReviewError(f"{output}: with several recordings, -o must name a folder.")
+    return {"folder": output, "ending": ending}
+
+
+def run_batch(
+    args: argparse.Namespace,
+    paths: Sequence[Path],
+    work: Callable[[Job], Any],
+    *,
+    folder: Path = Path(),
+    ending: str = "",
+    single: Path | None = None,
+    settings: Any = None,
+    inputs: Sequence[Path | None] = (),
+    keep: Callable[[Review, Any], object] | None = None,
+    summary: Callable[[Any], Mapping[str, Any]] | None = None,
+) -> int:
+    """Run `work` on the recordings in `paths`, as `review.batch.Batch` describes. Returns the exit code."""
+    pairs = [(paths[0], single)] if single else _pairs(paths, folder, ending)
+    batch = Batch(work, keep, summary, settings, inputs)
+    reports = []
+    with Workspace.or_empty(args.workspace, warn) as workspace, progress_bar() as progress:
+        run = BatchRun(batch, workspace, again=args.again or len(pairs) == 1)
+        for report in run.reports(pairs, args.jobs, args.scheduler, progress):
+            reports.append(report)
+            for message in report.messages:
+                warn(message)
+            if len(pairs) > 1 and not sys.stderr.isatty():
+                print(f"[{len(reports)}/{len(pairs)}] {report.source}: {report.state}", file=sys.stderr)
+    position = {source: number for number, (source, _) in enumerate(pairs)}
+    reports.sort(key=lambda report: position[report.source])
+    if getattr(args, "json", False):
+        print_json({"recordings": [_as_json(report) for report in reports]})
+    elif len(reports) > 1 or reports[0].state != "failed":
+        print(summary_table(reports))
+    return int(any(report.state == "failed" for report in reports))
+
+
+def _pairs(paths: Sequence[Path], folder: Path, ending: str) -> list[tuple[Path, Path]]:
+    if folder.exists() and not folder.is_dir():
+        raise EEGReviewError(f"{folder}: this is a file; name a folder for the results.")
+    sources = find_recordings(paths, leave_out=folder)
+    # What an earlier run wrote among the recordings is no recording to work on.
+    made = {
+        target.resolve()
+        for source, target in zip(sources, output_paths(sources, folder, ending), strict=True)
+        if target.resolve() != source.resolve()
+    }
+    sources = [source for source in sources if source in paths or source.resolve() not in made]
+    return list(zip(sources, output_paths(sources, folder, ending), strict=True))
+
+
+def _as_json(report: Report) -> dict[str, Any]:
+    output = None if report.state == "failed" else str(report.target)
+    named = {"file": str(report.source), "state": report.state, "output": output}
+    return {**named, **report.summary, "messages": report.messages}
+
+
+def summary_table(reports: Sequence[Report]) -> str:
+    columns = list(dict.fromkeys(name for report in reports for name in report.summary))
+    rows = [["recording", "state", *columns, "output"]]
+    for report in reports:
+        values = [report.summary.get(name, "") for name in columns]
+        cells = [f"{value:.4g}" if isinstance(value, float) else str(value) for value in values]
+        rows.append(
+            [str(report.source), report.state, *cells, "" if report.state == "failed" else str(report.target)]
+        )
+    rows = [[cell.encode(errors="replace").decode() for cell in row] for row in rows]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    lines = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
+    if len(reports) > 1:
+        counts = Counter(report.state for report in reports)
+        lines.append(
+            f"{len(reports)} recordings: " + ", ".join(f"{n} {state}" for state, n in counts.items())
+        )
+    return "\n".join(lines)
