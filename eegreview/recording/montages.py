@@ -1,7 +1,9 @@
 """Montages: which traces to draw, in which order, from the channels that a file has."""
 
+import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
+from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -10,7 +12,15 @@ from eegreview.base.errors import EEGReviewError
 from eegreview.recording import derivations
 from eegreview.recording.channels import MICROVOLT, Channel, Kind
 from eegreview.recording.derivations import Weights, Wiring, chain
-from eegreview.recording.electrodes import EARS, Side, lobe_of, positions, side_of, standard_electrode
+from eegreview.recording.electrodes import (
+    EARS,
+    ELECTRODES,
+    Side,
+    lobe_of,
+    positions,
+    side_of,
+    standard_electrode,
+)
 
 Chains = Sequence[Sequence[tuple[str, str]]]
 AVERAGE = "Avg"
@@ -112,7 +122,7 @@ class _Builder:
                     dropped.append(title)
                     named = [end for end in (first, second) if end not in ("", AVERAGE, _LAPLACIAN)]
                     missing |= {end for end in named if end not in self.every.electrodes}
-        if not self.every.electrodes and not traces:
+        if not self.every.electrodes and not traces and missing <= set(ELECTRODES):
             return Montage(name, reason="the file names no scalp electrodes")
         reason = f"the file has no {', '.join(sorted(missing))}" if missing else _NO_PATH if dropped else ""
         if len(traces) < least:
@@ -226,9 +236,29 @@ def default_montage(channels: Sequence[Channel]) -> Montage:
     return banana if formed >= 10 else standard_montage(AS_RECORDED, channels)
 
 
+def uses_old_names(channels: Sequence[Channel]) -> bool:
+    """Whether the file says T3, T4, T5 and T6, as its reader then probably does."""
+    return any(
+        channel.electrode and re.search(r"T[3-6](?!\d)", channel.label.upper()) for channel in channels
+    )
+
+
 def custom_montage(name: str, chains: Chains, channels: Sequence[Channel]) -> Montage:
     """The user's own. A pair's ends are electrodes or channel names; the second may be "Avg" or empty."""
     return _Builder(channels).montage(name, chains)
+
+
+def chains_of(montage: Montage) -> Chains:
+    """A montage's traces as pairs, from which the user can start their own."""
+
+    def pair(name: str) -> tuple[str, str]:
+        first, _, second = name.replace(_LAPLACIAN, AVERAGE).partition("-")
+        return (first, second) if standard_electrode(first) else (name, "")
+
+    return [
+        [pair(trace.name) for trace in traces]
+        for _, traces in groupby(montage.traces, lambda trace: trace.chain)
+    ]
 
 
 def chains_to_stored(chains: Chains) -> dict[str, Any]:

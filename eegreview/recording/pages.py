@@ -6,8 +6,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from eegreview.base.arrays import Array
-from eegreview.recording.derivations import mixing_of
-from eegreview.recording.filters import Filters
+from eegreview.base.errors import EEGReviewError
+from eegreview.recording.derivations import Wiring, mixing_of
+from eegreview.recording.filters import Filters, read_filtered
 from eegreview.recording.montages import Trace
 from eegreview.recording.recording import Block, Recording
 
@@ -54,3 +55,24 @@ def envelope(block: Block, columns: int) -> tuple[Array, Array]:
         [(extremes + np.arange(0, whole, size)[:, None]).ravel(), np.arange(whole, len(block.data))]
     )
     return block.start_s + kept / block.rate_hz, block.data[kept]
+
+
+def voltages_at(recording: Recording, time_s: float, filters: Filters) -> tuple[tuple[str, ...], Array, str]:
+    """The good electrodes (off the scalp: channels), their filtered µV at one moment, and the reference in words."""
+    wiring = Wiring(recording.channels)
+    if len(wiring.scalp) >= 3:
+        mixing = wiring.potentials()
+        reference = "average reference" + (
+            " (estimated from bipolar chains)" if len(wiring.groups()) > 1 else ""
+        )
+    else:
+        usable = [(i, channel) for i, channel in enumerate(recording.channels) if channel.kind == "eeg"]
+        mixing = mixing_of({channel.name: {index: 1.0} for index, channel in usable if not channel.bad})
+        reference = "as recorded"
+    piece = next(recording.pieces(time_s - 0.05, time_s + 0.05), None)
+    if not mixing.names or piece is None:
+        raise EEGReviewError("No EEG was recorded at the cursor.")
+    block = read_filtered(recording, *piece, mixing.indices, filters)
+    if not block.data.size:
+        raise EEGReviewError("No EEG was recorded at the cursor.")
+    return mixing.names, mixing.matrix @ block.data[:, np.abs(block.times_s - time_s).argmin()], reference

@@ -1,0 +1,35 @@
+"""`eegreview [FILE]`: the window."""
+
+import argparse
+import os
+import sys
+from pathlib import Path
+
+from eegreview.base.errors import EEGReviewError
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", nargs="?", type=Path, metavar="FILE", help="the recording to open")
+
+
+def has_display() -> bool:
+    named = os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY")
+    return bool(named) or sys.platform in ("win32", "darwin")
+
+
+def open_window(workspace: Path | None, path: Path | None = None, demo: bool = False) -> int:
+    # Before NumPy loads: its linear algebra must leave a core to the window.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", str(max(1, (os.cpu_count() or 2) - 1)))
+    from eegreview.gui.application import run
+
+    return run(workspace, path, demo)
+
+
+def run(args: argparse.Namespace) -> int:
+    if args.file and not args.file.exists():
+        raise EEGReviewError(f"{args.file}: there is no such file or command; see eegreview --help.")
+    if not has_display() and not os.environ.get("QT_QPA_PLATFORM"):
+        raise EEGReviewError(
+            "there is no display for the window. The other commands need none; see eegreview --help."
+        )
+    return open_window(args.workspace, args.file)

@@ -1,0 +1,155 @@
+"""All that a feature may use of the window. Features know this, and never each other."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtWidgets import QMainWindow, QMessageBox, QToolBar, QWidget
+
+from eegreview.base.errors import EEGReviewError
+from eegreview.base.progress import Progress
+from eegreview.gui.actions import ActionTable
+from eegreview.gui.banners import Banners
+from eegreview.gui.jobs import Jobs
+from eegreview.gui.panels import Panels
+from eegreview.gui.status import StatusBar
+from eegreview.gui.timeline.rows import TimelineRows
+from eegreview.gui.view import View
+from eegreview.gui.widgets import column, message_box
+from eegreview.recording.electrodes import with_old_names
+from eegreview.recording.montages import uses_old_names
+from eegreview.recording.recording import Recording
+from eegreview.review.marks import Mark
+from eegreview.review.review import Review
+from eegreview.review.steps import Change
+from eegreview.review.workspace import Workspace
+
+
+class Context(QObject):
+    review_closing = Signal()
+    review_changed = Signal()
+    """Another review is open, or none."""
+    edited = Signal(object)
+    """The open review changed; carries a `Change`."""
+    theme_changed = Signal()
+
+    def __init__(self, window: QMainWindow, workspace: Workspace) -> None:
+        super().__init__(window)
+        self.window = window
+        self.workspace = workspace
+        self.review: Review | None = None
+        self.view = View(self)
+        self.jobs = Jobs(self)
+        self.actions = ActionTable(window, self.attempt, lambda: self.review is not None)
+        self.panels = Panels(window)
+        self.banners = Banners(self.attempt)
+        self.status = StatusBar(self.jobs)
+        self.toolbar = QToolBar("Toolbar", objectName="toolbar", movable=False)
+        self.timeline_rows = TimelineRows(self)
+        self.event_tools = QWidget()
+        """Holds what features add below the list of events, through `add_event_tool`."""
+        self._event_tools = column(spacing=4)
+        self.event_tools.setLayout(self._event_tools)
+        for signal in (
+            self.view.pointed,
+            self.view.marks_selected,
+            self.view.restyled,
+            self.jobs.started_or_ended,
+        ):
+            signal.connect(self.actions.refresh)
+        self.jobs.refused.connect(lambda title, text: self.complain(text, title))
+
+    @property
+    def current(self) -> Review:
+        """The open review, for code that only runs while there is one."""
+        if self.review is None:
+            raise EEGReviewError("Open a recording first.")
+        return self.review
+
+    @property
+    def shown_recording(self) -> Recording:
+        """The EEG as it is on screen: cleaned, unless the reader flipped to the original."""
+        return self.current.recording if self.view.original == "shown" else self.current.cleaned
+
+    @property
+    def selected_marks(self) -> list[Mark]:
+        return [mark for mark in map(self.current.mark, self.view.selected_marks) if mark]
+
+    def spell(self, text: str) -> str:
+        """Electrode names in `text` as the open file spells them (T3 or T7)."""
+        return with_old_names(text) if self.view.old_names else text
+
+    def add_event_tool(self, widget: QWidget) -> None:
+        self._event_tools.addWidget(widget)
+
+    def say(self, text: str) -> None:
+        """A passing message in the status bar."""
+        self.status.say(text)
+
+    def complain(self, text: str, title: str = "EEG Review") -> None:
+        """A plain-text message that the reader must dismiss. Returns at once."""
+        if not any(box.text() == text and box.isVisible() for box in self.window.findChildren(QMessageBox)):
+            message_box(self.window, QMessageBox.Icon.Warning, title, text).open()
+
+    def ask(
+        self, text: str, yes: str, then: Callable[[], object], otherwise: Callable[[], object] = list
+    ) -> None:
+        """Ask before doing something; Cancel is the default. Returns at once."""
+        box = message_box(self.window, QMessageBox.Icon.Question, "EEG Review", text)
+        agree = box.addButton(yes, QMessageBox.ButtonRole.AcceptRole)
+        box.setDefaultButton(box.addButton(QMessageBox.StandardButton.Cancel))
+        box.finished.connect(lambda: self.attempt(then if box.clickedButton() is agree else otherwise))
+        box.open()
+
+    def attempt(self, work: Callable[[], object]) -> bool:
+        """Run `work`, showing an `EEGReviewError` as a message. Returns whether it succeeded."""
+        try:
+            work()
+        except EEGReviewError as error:
+            self.complain(str(error))
+            return False
+        return True
+
+    def edit(self, change: Callable[[Review], object]) -> bool:
+        """Change the open review. If that fails, the status bar stops saying "Saved"."""
+        saved = self.attempt(lambda: change(self.current))
+        self.status.set_saved(saved)
+        return saved
+
+    def open_recording(self, path: Path | Callable[[Progress], Path]) -> None:
+        """Open a file, or the file that a function makes. If that fails, the open review stays."""
+
+        def work(progress: Progress) -> Review:
+            return self.workspace.open_review(path if isinstance(path, Path) else path(progress), progress)
+
+        title = f"Opening {path.name}" if isinstance(path, Path) else "Preparing the recording"
+        self.jobs.start("open", title, work, self.set_review, outlives_review=True)
+
+    def close_review(self) -> None:
+        if (review := self.review) is not None:
+            self.review_closing.emit()
+            self.jobs.cancel_for_review()
+            self.review = None
+            self.attempt(review.close)
+
+    def set_review(self, review: Review | None) -> None:
+        self.close_review()
+        self.review = review
+        self.banners.clear()
+        self.view.reset(review.recording.duration_s if review else 0.0)
+        if review is not None:
+            self.view.old_names = uses_old_names(review.source.channels)
+            review.subscribe(self._forward)
+        self.status.set_saved(True if review else None)
+        self.review_changed.emit()
+        self.actions.refresh()
+
+    def _forward(self, change: Change) -> None:
+        if self.review is None:
+            return
+        if change & Change.MARKS and len(self.selected_marks) < len(self.view.selected_marks):
+            self.view.select_marks(mark.id for mark in self.selected_marks)
+        self.edited.emit(change)
+        if change & ~Change.READ:
+            self.status.set_saved(True)
+            self.actions.refresh()

@@ -1,0 +1,77 @@
+"""The sheet of keys, built from the action table, and the About box."""
+
+import html
+from collections.abc import Iterable
+from itertools import groupby
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QDialog, QMessageBox, QTextBrowser
+
+from eegreview import __version__
+from eegreview.base.notice import NOT_A_DEVICE
+from eegreview.gui.actions import Action
+from eegreview.gui.feature import Feature
+from eegreview.gui.theme import current_theme
+from eegreview.gui.widgets import button, column, message_box, row
+
+_MOUSE = [
+    ("Click", "Place the cursor; select a mark"),
+    ("Drag", "Mark a seizure, or move a mark's edge"),
+    ("Ctrl+drag", "Mark only the rows crossed"),
+    ("Shift+drag", "Select and measure"),
+    ("Wheel", "Scroll; with Ctrl the gain; on the timeline, zoom"),
+]
+
+
+def key_sheet(actions: Iterable[Action]) -> dict[str, list[tuple[str, str]]]:
+    """Keys and what they do, under each menu's name."""
+    keyed = (action for action in actions if action.keys)
+    return {
+        menu: [(action.key_text, action.title.rstrip("…")) for action in members]
+        for menu, members in groupby(keyed, lambda action: action.menu.split("/")[0])
+    } | {"Mouse": _MOUSE}
+
+
+class HelpFeature(Feature):
+    def actions(self) -> list[Action]:
+        return [
+            Action("help.keys", "Keys", "Help", self._show_keys, ("F1", "?"), needs_review=False),
+            Action("help.about", "About EEG Review", "Help", self._about, needs_review=False),
+        ]
+
+    def _show_keys(self) -> None:
+        sheet = key_sheet(self.context.actions.actions)
+        total, done, columns = sum(len(lines) + 2 for lines in sheet.values()), 0, ["", "", ""]
+        for heading, lines in sheet.items():
+            cells = "".join(
+                f"<tr><td style='color:{current_theme().accent}; white-space:pre'><b>{html.escape(keys)}</b>  </td>"
+                f"<td>{html.escape(title)}</td></tr>"
+                for keys, title in lines
+            )
+            columns[(done + len(lines) // 2) * 3 // total] += (
+                f"<tr><td colspan=2><h3>{heading}</h3></td></tr>{cells}<tr><td></td></tr>"
+            )
+            done += len(lines) + 2
+        text = QTextBrowser(accessibleName="Keys")
+        text.setHtml(
+            "<table width=100% cellpadding=4><tr>"
+            + "".join(f"<td width=33%><table>{each}</table></td>" for each in columns)
+            + "</tr></table>"
+        )
+        dialog = QDialog(self.context.window, windowTitle="Keys")
+        dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        dialog.setLayout(column(text, row(None, button("Close", dialog.close)), margin=8))
+        window = self.context.window
+        dialog.resize(min(1200, window.width() - 40), min(880, window.height() - 40))
+        dialog.show()
+
+    def _about(self) -> None:
+        text = (
+            f"EEG Review {__version__}\n\n{NOT_A_DEVICE}\n\n"
+            "It sends nothing over the network unless you name a cluster.\n\n"
+            "Methods after Acar et al. (2007), Acar (2008), Pouryazdian (2017) and Spyrou et al. "
+            "The bundled models' cards credit their data.\n\n"
+            "Licence: BSD-3-Clause. Built on Qt for Python (LGPL-3.0), NumPy, SciPy, MNE, TensorLy, "
+            "PyWavelets, scikit-learn and pyqtgraph."
+        )
+        message_box(self.context.window, QMessageBox.Icon.Information, "About EEG Review", text).open()

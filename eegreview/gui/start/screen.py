@@ -1,0 +1,86 @@
+"""What the window shows while no recording is open."""
+
+from datetime import datetime
+from pathlib import Path
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem, QWidget
+
+from eegreview.base.notice import NOT_A_DEVICE
+from eegreview.gui.context import Context
+from eegreview.gui.widgets import button, column, label, row, tooltip
+from eegreview.recording.clock import clock_text, date_text, duration_text
+from eegreview.review.catalogue import Listing, is_real_code
+
+_PATH = Qt.ItemDataRole.UserRole
+
+
+def patient_text(listing: Listing) -> str:
+    code = listing.patient.code if is_real_code(listing.patient.code) else ""
+    return ", ".join(filter(None, (listing.patient.name, code))) or "No patient code"
+
+
+class StartScreen(QWidget):
+    def __init__(self, context: Context) -> None:
+        super().__init__()
+        self._context = context
+        self.open = button("Open a recording…", lambda: context.actions.trigger("file.open"), primary=True)
+        self.demo = button(
+            "Try the demo", lambda: context.actions.trigger("file.demo"), "A simulated patient"
+        )
+        for widget in (self.open, self.demo):
+            widget.setMinimumSize(180, 38)
+            widget.setAutoDefault(True)  # so that Enter presses it
+        self.recent = QTreeWidget(
+            accessibleName="Recent recordings", rootIsDecorated=False, uniformRowHeights=True
+        )
+        self.recent.setHeaderLabels(
+            ["Patient and recording", "Recorded", "Length", "Read", "Seizures", "Waiting"]
+        )
+        self.recent.header().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
+        self.recent.header().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
+        self.recent.header().setStretchLastSection(False)
+        self.recent.itemActivated.connect(self._open)
+        self._heading = label("Recent recordings", "heading")
+        formats = "Or drop a file here: EDF, BDF, BrainVision, EEGLAB, Nihon Kohden, Persyst, Nicolet or FIF."
+        self._content = column(
+            label("EEG Review", "title"), label("Read EEG, find seizures, see where they start and remove artifacts."),
+            row(self.open, self.demo, None, spacing=10), label(formats, "muted", wrap=True), self._heading, self.recent,
+            label(NOT_A_DEVICE, "muted", wrap=True), spacing=12,
+        )  # fmt: skip
+        self.recent.setMaximumHeight(420)
+        self._content.setStretchFactor(self.recent, 1)
+        middle = QWidget(maximumWidth=780)
+        middle.setLayout(self._content)
+        across = row(None, None)
+        across.insertWidget(1, middle, 20)
+        self._layout = column(None, across, None, margin=24)
+        self.setLayout(self._layout)
+        self.setFocusProxy(self.open)
+
+    def refresh(self) -> None:
+        self.recent.clear()
+        patients: dict[str, QTreeWidgetItem] = {}
+        for listing in self._context.workspace.recent():
+            name = patient_text(listing)
+            if name not in patients:
+                patients[name] = QTreeWidgetItem(self.recent, [name])
+                font = self.font()
+                font.setBold(True)
+                patients[name].setFont(0, font)
+            start = datetime.fromisoformat(listing.start) if listing.start else None
+            item = QTreeWidgetItem(patients[name], [
+                listing.title, f"{date_text(start, 0)} {clock_text(start, 0)[:5]}  " if start else "",
+                f"{duration_text(listing.recorded_s)}  ", f"{int(listing.share_read * 100 + 1e-6)} %",
+                str(listing.seizures_confirmed or ""), str(listing.suggestions_waiting or ""),
+            ])  # fmt: skip
+            item.setData(0, _PATH, str(listing.path))
+            item.setToolTip(0, tooltip(str(listing.path)))
+        self.recent.expandAll()
+        for widget in (self._heading, self.recent):
+            widget.setVisible(bool(patients))
+        self._layout.setStretch(1, 6 if patients else 0)
+
+    def _open(self, item: QTreeWidgetItem) -> None:
+        if path := item.data(0, _PATH):
+            self._context.open_recording(Path(path))

@@ -1,0 +1,163 @@
+"""The timeline: click or drag to go there, turn the wheel to zoom."""
+
+import numpy as np
+from PySide6.QtCore import QEvent, QPointF, QRectF, QSize, Qt
+from PySide6.QtGui import QHelpEvent, QMouseEvent, QPainter, QPaintEvent, QPen, QPixmap, QWheelEvent
+from PySide6.QtWidgets import QToolTip, QWidget
+
+from eegreview.gui.context import Context
+from eegreview.gui.theme import current_theme
+from eegreview.gui.timeline import backdrop
+from eegreview.gui.timeline.backdrop import Frame, paint_backdrop
+from eegreview.gui.timeline.marks_row import MarksRow
+from eegreview.gui.widgets import tooltip
+from eegreview.recording.clock import clock_text
+from eegreview.recording.recording import Span
+from eegreview.review.steps import Change
+
+_SHORTEST_S = 5.0
+
+
+class Timeline(QWidget):
+    def __init__(self, context: Context) -> None:
+        super().__init__()
+        self._context, self._view = context, context.view
+        self.span = Span(0.0, 1.0)
+        self._backdrop: tuple[object, QPixmap] | None = None
+        self._frame: Frame | None = None
+        self._grabbed_s: float | None = None
+        self._marks = MarksRow(context)
+        context.timeline_rows.add(self._marks)
+        self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
+        self.setAccessibleName("Timeline")
+        context.timeline_rows.changed.connect(self.redraw)
+        context.review_changed.connect(self._review_changed)
+        context.edited.connect(self._edited)
+        self._view.moved.connect(self._follow_page)
+
+    @property
+    def frame(self) -> Frame:
+        rows = tuple(row for row in self._context.timeline_rows if row.visible)
+        wanted = Frame(self.width(), self.height(), self.span, rows)
+        if self._frame is None or wanted != self._frame:
+            self._frame = wanted
+        return self._frame
+
+    def redraw(self) -> None:
+        self._backdrop = None
+        rows = sum(row.height + backdrop.SPACING for row in self._context.timeline_rows if row.visible)
+        self.setMinimumHeight(rows + 2 + backdrop.READ_BAR + backdrop.AXIS)
+        self.update()
+
+    def sizeHint(self) -> QSize:
+        return QSize(600, self.minimumHeight())
+
+    def zoom(self, factor: float, about_s: float | None = None) -> None:
+        """Show `factor` times as long a span, keeping `about_s` (by default the page) in place."""
+        about_s = sum(self._view.page) / 2 if about_s is None else about_s
+        length_s = min(max(self.span.duration_s * factor, _SHORTEST_S), self._view.duration_s)
+        share = min(1.0, max(0.0, (about_s - self.span.start_s) / self.span.duration_s))
+        self._show(about_s - share * length_s, length_s)
+
+    def _show(self, start_s: float, length_s: float) -> None:
+        start_s = max(0.0, min(start_s, self._view.duration_s - length_s))
+        self.span = Span(start_s, start_s + max(length_s, 1e-3))
+        self.update()
+
+    def _review_changed(self) -> None:
+        self._show(0.0, self._view.duration_s)
+        self._marks.forget()
+
+    def _edited(self, change: Change) -> None:
+        if change & Change.MARKS:
+            self._marks.forget()
+        elif change & Change.READ:
+            self.update(self.frame.read_bar.toAlignedRect())
+
+    def _follow_page(self) -> None:
+        middle_s = sum(self._view.page) / 2
+        if self._grabbed_s is None and not self.span.start_s <= middle_s <= self.span.stop_s:
+            self._show(middle_s - self.span.duration_s / 2, self.span.duration_s)
+        self.update()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        review, theme, frame = self._context.review, current_theme(), self.frame
+        with QPainter(self) as painter:
+            if review is None:
+                painter.fillRect(self.rect(), theme.color("window"))
+                return
+            key = frame, theme, self.devicePixelRatioF()
+            if self._backdrop is None or self._backdrop[0] != key:
+                picture = QPixmap(self.size() * self.devicePixelRatioF())
+                picture.setDevicePixelRatio(self.devicePixelRatioF())
+                with QPainter(picture) as still:
+                    paint_backdrop(still, frame, review.recording, theme)
+                self._backdrop = key, picture
+            painter.drawPixmap(0, 0, self._backdrop[1])
+            bar = frame.read_bar
+            for box in frame.stretches(
+                np.array(review.read_spans).reshape(-1, 2), bar.top(), bar.height() - 1
+            ):
+                painter.fillRect(box, theme.color("good"))
+            for box in frame.stretches(np.array([self._view.page]), 1, bar.bottom() - 1):
+                box = QRectF(
+                    box.center().x() - max(box.width(), 3) / 2, box.top(), max(box.width(), 3), box.height()
+                )
+                painter.setPen(QPen(theme.color("paper"), 3))
+                painter.drawRect(box)
+                painter.setPen(QPen(theme.color("accent"), 1.5))
+                painter.drawRect(box)
+
+    def _row_at(self, place: QPointF) -> object:
+        return next(
+            (row for row, box in self.frame.boxes.items() if box.top() <= place.y() <= box.bottom() + 1), None
+        )
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        if self._context.review is None or event.position().x() < self.frame.area.left() - 3:
+            return
+        self._grabbed_s = self.frame.time_at(event.position().x())
+        mark = (
+            self._marks.mark_near(self._grabbed_s) if self._row_at(event.position()) is self._marks else None
+        )
+        if mark and event.button() == Qt.MouseButton.LeftButton:
+            self._view.select_marks([mark.id])
+            self._view.reveal(mark.onset_s, mark.stop_s)
+        else:
+            self.mouseMoveEvent(event)
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        if self._grabbed_s is None:
+            return
+        time_s = self.frame.time_at(event.position().x())
+        if event.buttons() & Qt.MouseButton.LeftButton:
+            self._view.reveal(min(max(time_s, self.span.start_s), self.span.stop_s))
+        else:
+            self._show(self.span.start_s + self._grabbed_s - time_s, self.span.duration_s)
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        self._grabbed_s = None
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        delta = event.angleDelta()
+        if event.modifiers() & Qt.KeyboardModifier.ShiftModifier or abs(delta.x()) > abs(delta.y()):
+            self._show(
+                self.span.start_s - (delta.x() or delta.y()) / 1200 * self.span.duration_s,
+                self.span.duration_s,
+            )
+        else:
+            self.zoom(0.7 ** (delta.y() / 120), self.frame.time_at(event.position().x()))
+
+    def event(self, event: QEvent) -> bool:
+        if isinstance(event, QHelpEvent) and self._context.review:
+            time_s, hovered = self.frame.time_at(event.pos().x()), self._row_at(QPointF(event.pos()))
+            lines = [clock_text(self._context.review.recording.start, max(time_s, self.span.start_s))]
+            lines += [
+                f"{row.title}: {words}"
+                for row in self.frame.rows
+                if row is hovered and (words := row.describe(time_s))
+            ]
+            lines.append("Click to go there. The wheel zooms; the right button drags.")
+            QToolTip.showText(event.globalPos(), tooltip("\n".join(lines)), self)
+            return True
+        return super().event(event)

@@ -1,0 +1,83 @@
+"""Turns pages into pictures on one worker thread, and keeps the few that may be wanted next."""
+
+import math
+from collections.abc import Sequence
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from dataclasses import dataclass
+
+from PySide6.QtCore import QObject, Qt, Signal
+from PySide6.QtGui import QImage, QPainter
+
+from eegreview.base.errors import EEGReviewError
+from eegreview.gui.traces.page import Page, PageData
+from eegreview.gui.traces.painter import paint_page
+
+
+@dataclass(frozen=True, eq=False)
+class Picture:
+    page: Page
+    data: PageData
+    image: QImage
+    problem: str = ""
+    """Why the page is blank."""
+
+
+def render(page: Page, density: float) -> Picture:
+    """Read and draw a page, with `density` device pixels to the unit."""
+    try:
+        data, problem = page.read(), ""
+    except EEGReviewError as error:
+        data, problem = PageData({number: [] for number in page.rows}, {}), str(error)
+    image = QImage(
+        math.ceil(page.width * density), math.ceil(page.height * density), QImage.Format.Format_RGB32
+    )
+    image.setDevicePixelRatio(density)
+    image.fill(page.theme.color("paper"))
+    with QPainter(image) as painter:
+        paint_page(painter, page, data)
+    return Picture(page, data, image, problem)
+
+
+class Renderer(QObject):
+    ready = Signal()
+    """A picture that was asked for too early is there now."""
+    _finished = Signal()
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self._pool = ThreadPoolExecutor(1, thread_name_prefix="eegreview-pages")
+        self._futures: dict[tuple[Page, float], Future[Picture]] = {}
+        self._awaited: Future[Picture] | None = None
+        self._finished.connect(self.ready, Qt.ConnectionType.QueuedConnection)
+
+    def picture(self, page: Page, density: float, patience_s: float) -> Picture | None:
+        """The page's picture, or None if it takes longer than `patience_s`; `ready` then follows."""
+        key = page, density
+        if key not in self._futures or not self._futures[key].done():
+            self._futures = {
+                k: future for k, future in self._futures.items() if k == key or not future.cancel()
+            }
+        future = self._request(key)
+        if wait([future], 0 if future is self._awaited else patience_s).done:
+            return future.result()
+        if future is not self._awaited:
+            self._awaited = future
+            future.add_done_callback(lambda _: self._finished.emit())
+        return None
+
+    def prepare(self, pages: Sequence[Page], density: float) -> None:
+        """Have these pages ready, in this order, and forget all others."""
+        keys = [(page, density) for page in pages]
+        for key in [key for key in self._futures if key not in keys]:
+            self._futures.pop(key).cancel()
+        for key in keys:
+            self._request(key)
+
+    def close(self) -> None:
+        self._pool.shutdown(cancel_futures=True)
+        self._futures.clear()
+
+    def _request(self, key: tuple[Page, float]) -> Future[Picture]:
+        if key not in self._futures:
+            self._futures[key] = self._pool.submit(render, *key)
+        return self._futures[key]

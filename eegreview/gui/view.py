@@ -1,0 +1,162 @@
+"""What the reader is looking at: the page, how it is drawn, and what is pointed at."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any, Literal
+
+from PySide6.QtCore import QObject, Signal
+
+from eegreview.base.arrays import Array
+from eegreview.gui.display import Display
+from eegreview.recording.montages import Montage
+from eegreview.recording.recording import Block, Span
+
+
+@dataclass(frozen=True, eq=False)
+class Shading:
+    """When and where something acts. Strengths run from 0 to 1."""
+
+    times_s: Array
+    strength: Array
+    channels: Mapping[str, float]
+    """By electrode or channel name. A pair takes the larger of its two electrodes."""
+    role: str = "accent"
+
+
+@dataclass(frozen=True, eq=False)
+class Waveform:
+    """An extra one-dimensional trace in µV, drawn below the montage at the page's gain."""
+
+    name: str
+    block: Block
+    role: str = "accent"
+
+
+@dataclass(frozen=True)
+class Pointer:
+    """The time cursor. With an anchor it spans the selection, which is measured on `trace`."""
+
+    time_s: float | None = None
+    anchor_s: float | None = None
+    trace: int = 0
+
+
+Original = Literal["hidden", "ghost", "shown"]
+
+
+class View(QObject):
+    moved = Signal()
+    """The page's start or length changed."""
+    restyled = Signal()
+    """The montage, display, waveform or the showing of the original changed."""
+    pointed = Signal()
+    """The pointer or the shading changed."""
+    marks_selected = Signal()
+    page_shown = Signal(float, float)
+    """The traces from one time to another are on screen."""
+
+    def __init__(self, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self.display = Display()
+        self.montage = Montage("")
+        self.old_names = False
+        """Whether to spell T7, T8, P7 and P8 as T3, T4, T5 and T6, as the open file does."""
+        self.drag_kind: str | None = "seizure"
+        """The kind of mark that dragging makes; None selects and measures."""
+        self._paper_mm = 300.0
+        self.reset(0.0)
+
+    def reset(self, duration_s: float) -> None:
+        """Start afresh on a recording, silently: the review's opening is announced next."""
+        self.duration_s = duration_s
+        self.start_s = 0.0
+        self.pointer = Pointer()
+        self.selected_marks: tuple[str, ...] = ()
+        self.shading: Shading | None = None
+        self.waveform: Waveform | None = None
+        self.original: Original = "hidden"
+        self.montage = Montage("")
+
+    @property
+    def page_s(self) -> float:
+        return self.display.page_s or self._paper_mm / self.display.mm_per_s
+
+    @property
+    def page(self) -> Span:
+        """The recording's part of the page in view."""
+        return Span(self.start_s, min(self.start_s + self.page_s, self.duration_s))
+
+    @property
+    def turn_s(self) -> float:
+        """A page turn: whole seconds, so that the grid stands still and nothing is skipped."""
+        return math.floor(self.page_s + 1e-9) or self.page_s
+
+    @property
+    def selection(self) -> Span | None:
+        time_s, anchor_s = self.pointer.time_s, self.pointer.anchor_s
+        return (
+            None if time_s is None or anchor_s in (None, time_s) else Span(*sorted((time_s, anchor_s or 0.0)))
+        )
+
+    def clamped(self, start_s: float) -> float:
+        last_s = self.duration_s - self.page_s
+        return max(0.0, min(start_s, math.ceil(last_s - 1e-9) if self.page_s >= 2 else last_s))
+
+    def go_to(self, start_s: float) -> None:
+        if (start_s := self.clamped(start_s)) != self.start_s:
+            self.start_s = start_s
+            self.moved.emit()
+
+    def reveal(self, start_s: float, stop_s: float | None = None) -> None:
+        """Bring an event into view: centred if it is short, else with a little of what led up to it."""
+        length_s = 0.0 if stop_s is None else stop_s - start_s
+        first_s = start_s - max(0.2 * self.page_s, (self.page_s - length_s) / 2)
+        self.go_to(round(first_s) if self.page_s >= 4 else first_s)
+
+    def set_paper(self, width_mm: float) -> None:
+        """The trace view reports how wide its paper is."""
+        if width_mm != self._paper_mm:
+            self._paper_mm = width_mm
+            self.start_s = self.clamped(self.start_s)
+            self.moved.emit()
+
+    def set_display(self, **changes: Any) -> None:
+        self.display = replace(self.display, **changes)
+        self.start_s = self.clamped(self.start_s)
+        self.restyled.emit()
+        self.moved.emit()
+
+    def set_montage(self, montage: Montage) -> None:
+        self.montage = montage
+        self.pointer = replace(self.pointer, trace=min(self.pointer.trace, max(0, len(montage.traces) - 1)))
+        self.restyled.emit()
+
+    def set_original(self, original: Original) -> None:
+        """Where artifacts are removed: hide the original, ghost it behind, or show it instead."""
+        self.original = original
+        self.restyled.emit()
+
+    def set_waveform(self, waveform: Waveform | None) -> None:
+        self.waveform = waveform
+        self.restyled.emit()
+
+    def set_shading(self, shading: Shading | None) -> None:
+        self.shading = shading
+        self.pointed.emit()
+
+    def point(self, time_s: float | None, anchor_s: float | None = None, trace: int | None = None) -> None:
+        time_s, anchor_s = (
+            None if t is None else max(0.0, min(t, self.duration_s)) for t in (time_s, anchor_s)
+        )
+        self.pointer = Pointer(time_s, anchor_s, self.pointer.trace if trace is None else trace)
+        self.pointed.emit()
+
+    def select_marks(self, ids: Iterable[str]) -> None:
+        """Selecting marks ends a selection of time, so that commands have one thing to act on."""
+        chosen = tuple(ids)
+        if chosen and self.selection:
+            self.point(None)
+        if chosen != self.selected_marks:
+            self.selected_marks = chosen
+            self.marks_selected.emit()
