@@ -39,12 +39,27 @@ class AppearanceFeature(Feature):
 
         return [
             Action(
-                "view.dark", "Dark theme", "View", self._toggle_theme, ("Ctrl+T",), 80, needs_review=False,
+                "view.dark",
+                "Dark theme",
+                "View",
+                self._toggle_theme,
+                ("Ctrl+T",),
+                80,
+                needs_review=False,
                 checked=lambda: current_theme() is DARK,
             ),
-            Action("view.full", "Full screen", "View", full_screen, ("F11",), 80, needs_review=False, checked=window.isFullScreen),
+            Action(
+                "view.full",
+                "Full screen",
+                "View",
+                full_screen,
+                ("F11",),
+                80,
+                needs_review=False,
+                checked=window.isFullScreen,
+            ),
             Action("view.layout", "Standard layout", "View/Panels", self._standard_layout, (), 79),
-        ]  # fmt: skip
+        ]
 
     def review_closing(self) -> None:
         self._layout = _text(self.context.window.saveState())

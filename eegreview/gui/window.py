@@ -1,7 +1,6 @@
 """The main window: a frame that holds the features and knows nothing of their work."""
 
 import importlib
-import importlib.util
 from pathlib import Path
 from typing import TypeVar
 
@@ -36,7 +35,11 @@ def _features_in_folders(context: Context) -> list[Feature]:
     found = []
     for folder in _FOLDERS:
         if (Path(__file__).parent / folder / "feature.py").exists():
-            module = importlib.import_module(f"eegreview.gui.{folder}.feature")
+            try:
+                module = importlib.import_module(f"eegreview.gui.{folder}.feature")
+            except ImportError as error:
+                print(f"feature {folder} not loaded: {error}")
+                continue
             classes = [
                 each for each in vars(module).values() if isinstance(each, type) and issubclass(each, Feature)
             ]

@@ -69,9 +69,14 @@ def plan_trends(recording: Recording) -> Trends:
     times_s, sides = np.concatenate([np.zeros(0), *starts]), _signals(recording)[0]
     shape = len(times_s), len(sides)
     return Trends(
-        sides, step_s, times_s, np.zeros((*shape, len(FREQUENCIES_HZ)), np.uint8), np.zeros((*shape, 2), np.float32),
-        np.zeros(shape, np.float32), np.zeros(shape[0], np.float32),
-    )  # fmt: skip
+        sides,
+        step_s,
+        times_s,
+        np.zeros((*shape, len(FREQUENCIES_HZ)), np.uint8),
+        np.zeros((*shape, 2), np.float32),
+        np.zeros(shape, np.float32),
+        np.zeros(shape[0], np.float32),
+    )
 
 
 def _columns(span: Span, step_s: float) -> int:

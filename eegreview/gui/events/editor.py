@@ -22,13 +22,19 @@ from eegreview.review.marks import KINDS, STATUSES, Mark
 
 _TYPES = {
     "seizure": (
-        "focal aware", "focal impaired awareness", "focal to bilateral tonic-clonic", "generalized tonic-clonic",
-        "absence", "myoclonic", "tonic", "electrographic only",
+        "focal aware",
+        "focal impaired awareness",
+        "focal to bilateral tonic-clonic",
+        "generalized tonic-clonic",
+        "absence",
+        "myoclonic",
+        "tonic",
+        "electrographic only",
     ),
     "spike": ("spike", "sharp wave", "spike-and-wave", "polyspike"),
     "artifact": ("eye", "muscle", "movement", "electrode", "heart", "mains"),
     "note": (),
-}  # fmt: skip
+}
 
 
 class MarkEditor(QDialog):

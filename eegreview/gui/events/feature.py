@@ -46,20 +46,46 @@ class EventsFeature(Feature):
         decide, step = self._decide, self._step
         return [
             Action("marks.next", "Next suggestion", "Marks", partial(step, 1, True), ("V",), 10),
-            Action("marks.confirm", "Confirm", "Marks", partial(decide, "confirmed"), ("C",), 10, enabled=some),
+            Action(
+                "marks.confirm", "Confirm", "Marks", partial(decide, "confirmed"), ("C",), 10, enabled=some
+            ),
             Action("marks.reject", "Reject", "Marks", partial(decide, "rejected"), ("X",), 10, enabled=some),
             Action("marks.previous", "Previous suggestion", "Marks", partial(step, -1, True), ("Z",), 10),
             Action("marks.below", "Next mark in the list", "Marks", partial(step, 1, False), ("N",), 10),
             Action("marks.above", "Previous mark in the list", "Marks", partial(step, -1, False), ("P",), 10),
             *(new(kind, key) for kind, key in _NEW_KEYS.items()),
             Action("marks.edit", "Edit…", "Marks", self._edit, ("E",), 30, enabled=one),
-            Action("marks.onset", "Onset to the cursor", "Marks", partial(self._edge, True), ("I",), 30, enabled=at_cursor),
-            Action("marks.offset", "End to the cursor", "Marks", partial(self._edge, False), ("Shift+I",), 30, enabled=at_cursor),
-            Action("marks.split", "Split at the cursor", "Marks", self._split, ("Shift+S",), 30, enabled=at_cursor),
+            Action(
+                "marks.onset",
+                "Onset to the cursor",
+                "Marks",
+                partial(self._edge, True),
+                ("I",),
+                30,
+                enabled=at_cursor,
+            ),
+            Action(
+                "marks.offset",
+                "End to the cursor",
+                "Marks",
+                partial(self._edge, False),
+                ("Shift+I",),
+                30,
+                enabled=at_cursor,
+            ),
+            Action(
+                "marks.split",
+                "Split at the cursor",
+                "Marks",
+                self._split,
+                ("Shift+S",),
+                30,
+                enabled=at_cursor,
+            ),
             Action("marks.merge", "Merge", "Marks", self._merge, ("Shift+M",), 30, enabled=several),
             Action("marks.delete", "Delete", "Marks", self._delete, ("Del",), 30, enabled=some),
             Action("marks.search", "Search marks", "Edit", self._search, ("Ctrl+F",), 30),
-        ]  # fmt: skip
+        ]
 
     def review_changed(self) -> None:
         self._last_row = -1

@@ -29,9 +29,15 @@ class HistoryFeature(Feature):
                 return self.context.current.undo_text if verb == "Undo" else self.context.current.redo_text
 
             return Action(
-                f"edit.{verb.lower()}", verb, "Edit", lambda: self.context.edit(lambda review: self._replay(review, verb)),
-                keys, 10, enabled=lambda: text() is not None, retitle=lambda: f"{verb}: {text()!s:.60}" if text() else verb,
-            )  # fmt: skip
+                f"edit.{verb.lower()}",
+                verb,
+                "Edit",
+                lambda: self.context.edit(lambda review: self._replay(review, verb)),
+                keys,
+                10,
+                enabled=lambda: text() is not None,
+                retitle=lambda: f"{verb}: {text()!s:.60}" if text() else verb,
+            )
 
         return [action("Undo", ("Ctrl+Z",)), action("Redo", ("Ctrl+Shift+Z", "Ctrl+Y"))]
 

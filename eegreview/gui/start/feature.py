@@ -22,21 +22,31 @@ class OpeningFeature(Feature):
             Action("file.close", "Close", "File", lambda: context.set_review(None), ("Ctrl+W",), 90),
             Action("file.quit", "Quit", "File", context.window.close, ("Ctrl+Q",), 90, needs_review=False),
             Action(
-                "jobs.cancel", "Cancel the running job", "Analysis", context.status.cancel_newest, ("Ctrl+.",), 99,
-                needs_review=False, enabled=lambda: bool(context.status.shown_jobs),
+                "jobs.cancel",
+                "Cancel the running job",
+                "Analysis",
+                context.status.cancel_newest,
+                ("Ctrl+.",),
+                99,
+                needs_review=False,
+                enabled=lambda: bool(context.status.shown_jobs),
             ),
-        ]  # fmt: skip
+        ]
 
     def review_changed(self) -> None:
         context = self.context
         recent = [
             Action(
-                f"file.recent.{number}", listing.title, "File/Open recent", partial(context.open_recording, listing.path),
-                group=10, needs_review=False,
+                f"file.recent.{number}",
+                listing.title,
+                "File/Open recent",
+                partial(context.open_recording, listing.path),
+                group=10,
+                needs_review=False,
             )
             for number, listing in enumerate(context.workspace.recent(_RECENT_IN_MENU))
             if listing.path
-        ]  # fmt: skip
+        ]
         context.actions.add(recent, replacing="file.recent.")
         if context.review is None:
             context.window.setWindowTitle("EEG Review")

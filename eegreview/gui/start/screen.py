@@ -44,10 +44,15 @@ class StartScreen(QWidget):
         self._heading = label("Recent recordings", "heading")
         formats = "Or drop a file here: EDF, BDF, BrainVision, EEGLAB, Nihon Kohden, Persyst, Nicolet or FIF."
         self._content = column(
-            label("EEG Review", "title"), label("Read EEG, find seizures, see where they start and remove artifacts."),
-            row(self.open, self.demo, None, spacing=10), label(formats, "muted", wrap=True), self._heading, self.recent,
-            label(NOT_A_DEVICE, "muted", wrap=True), spacing=12,
-        )  # fmt: skip
+            label("EEG Review", "title"),
+            label("Read EEG, find seizures, see where they start and remove artifacts."),
+            row(self.open, self.demo, None, spacing=10),
+            label(formats, "muted", wrap=True),
+            self._heading,
+            self.recent,
+            label(NOT_A_DEVICE, "muted", wrap=True),
+            spacing=12,
+        )
         self.recent.setMaximumHeight(420)
         self._content.setStretchFactor(self.recent, 1)
         middle = QWidget(maximumWidth=780)

@@ -19,9 +19,15 @@ class CleanedFeature(Feature):
     def actions(self) -> list[Action]:
         def action(mode: Original, title: str, key: str) -> Action:
             return Action(
-                f"view.original_{mode}", title, "View", partial(self._toggle, mode), (key,), 40,
-                enabled=lambda: bool(self.context.current.removals), checked=lambda: self.view.original == mode,
-            )  # fmt: skip
+                f"view.original_{mode}",
+                title,
+                "View",
+                partial(self._toggle, mode),
+                (key,),
+                40,
+                enabled=lambda: bool(self.context.current.removals),
+                checked=lambda: self.view.original == mode,
+            )
 
         return [
             action("shown", "Flip to the original EEG", "O"),

@@ -66,16 +66,35 @@ class CursorFeature(Feature):
         ]
         menu = "Go/Cursor and selection"
         return [
-            *(Action(f"cursor.{name}", title, menu, partial(self._move, *how), (key,), 40) for name, title, key, *how in steps),
-            Action("cursor.up", "Cursor to the trace above", menu, partial(self._change_trace, -1), ("Up",), 40),
-            Action("cursor.down", "Cursor to the trace below", menu, partial(self._change_trace, 1), ("Down",), 40),
-            Action("cursor.page", "Select the page", menu, select_page, ("Ctrl+A",), 40),
-            Action("cursor.clear", "Clear the selection; back to the traces", menu, self._clear, ("Esc",), 40),
+            *(
+                Action(f"cursor.{name}", title, menu, partial(self._move, *how), (key,), 40)
+                for name, title, key, *how in steps
+            ),
             Action(
-                "cursor.drag", "Dragging selects and measures", "Marks", toggle_drag, ("D",), 90,
+                "cursor.up", "Cursor to the trace above", menu, partial(self._change_trace, -1), ("Up",), 40
+            ),
+            Action(
+                "cursor.down",
+                "Cursor to the trace below",
+                menu,
+                partial(self._change_trace, 1),
+                ("Down",),
+                40,
+            ),
+            Action("cursor.page", "Select the page", menu, select_page, ("Ctrl+A",), 40),
+            Action(
+                "cursor.clear", "Clear the selection; back to the traces", menu, self._clear, ("Esc",), 40
+            ),
+            Action(
+                "cursor.drag",
+                "Dragging selects and measures",
+                "Marks",
+                toggle_drag,
+                ("D",),
+                90,
                 checked=lambda: self.view.drag_kind is None,
             ),
-        ]  # fmt: skip
+        ]
 
     def review_changed(self) -> None:
         self._map_voltages()

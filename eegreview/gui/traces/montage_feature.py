@@ -87,10 +87,16 @@ class MontageFeature(Feature):
         keys = (f"F{number + 2}",) if own < 0 else (f"Shift+F{own + 2}",) if own < 8 else ()
         title, reason = name + _ACNS.get(name, ""), self._reasons[name]
         return Action(
-            f"montage.choose.{name}", title, "Montage", partial(self.choose, name), keys, 10 if own < 0 else 20,
-            enabled=lambda: not reason, checked=lambda: self.view.montage.name == name,
+            f"montage.choose.{name}",
+            title,
+            "Montage",
+            partial(self.choose, name),
+            keys,
+            10 if own < 0 else 20,
+            enabled=lambda: not reason,
+            checked=lambda: self.view.montage.name == name,
             retitle=lambda: f"{title}: {reason[:70]}" if reason else title,
-        )  # fmt: skip
+        )
 
     def _show(self, montage: Montage) -> None:
         self.view.set_montage(montage)

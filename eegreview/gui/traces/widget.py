@@ -52,10 +52,19 @@ class TraceView(QWidget):
         """The page that the view asks for."""
         view, review = self._view, self._context.current
         return Page(
-            self._context.shown_recording, view.montage.traces, view.start_s, self.width(), self.height(),
-            (self.per_mm, self.per_mm), view.display, current_theme(), self.scroll_bar.value(), view.old_names,
-            review.recording if view.original == "ghost" and review.removals else None, view.waveform,
-        )  # fmt: skip
+            self._context.shown_recording,
+            view.montage.traces,
+            view.start_s,
+            self.width(),
+            self.height(),
+            (self.per_mm, self.per_mm),
+            view.display,
+            current_theme(),
+            self.scroll_bar.value(),
+            view.old_names,
+            review.recording if view.original == "ghost" and review.removals else None,
+            view.waveform,
+        )
 
     def measure_screen(self) -> None:
         self.per_mm, self.true_scale = pixels_per_mm(self.screen(), self._context.workspace)

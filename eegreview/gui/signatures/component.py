@@ -1,0 +1,134 @@
+"""A component's three signatures and the words that go with them, for the inspector, pictures and paper."""
+
+from collections.abc import Sequence
+from dataclasses import fields
+
+from PySide6.QtCore import QRectF, Qt
+from PySide6.QtGui import QPainter
+
+from eegreview.analysis.components.localization import Localization
+from eegreview.analysis.components.results import ARTIFACT_LABELS, LABEL_TITLES, Analysis, Component
+from eegreview.analysis.components.settings import PRESET_TITLES, PRESETS, SUBSPACE_TITLES, Settings
+from eegreview.analysis.timefrequency.tensors import TRANSFORMS
+from eegreview.gui.signatures.curves import Curve, Plot, paint_plot
+from eegreview.gui.signatures.scalp_map import paint_scalp_map
+from eegreview.gui.theme import Theme, pixel_font
+from eegreview.recording.electrodes import with_old_names
+from eegreview.recording.recording import Span
+
+NOT_RECURRING = "Unstable: most restarts of the model did not find it."
+SUMMARY_HEIGHT = 134
+_TIME_SHARE = 0.58  # of the width that the map leaves
+
+
+def role_of(component: Component) -> str:
+    """The component's colour in the theme."""
+    if component.label == "seizure":
+        return "seizure"
+    return "artifact" if component.label in ARTIFACT_LABELS else "note"
+
+
+def certainty_text(component: Component) -> str:
+    return "reader's label" if component.chosen_label else f"{100 * component.confidence:.0f} % sure"
+
+
+def onset_text(localization: Localization) -> str:
+    return f"Onset: {localization.headline[:1].lower()}{localization.headline[1:]}"
+
+
+def nearest_preset(settings: Settings) -> str:
+    def differences(name: str) -> int:
+        return sum(getattr(settings, it.name) != getattr(PRESETS[name], it.name) for it in fields(settings))
+
+    return min(PRESETS, key=differences)
+
+
+def method_text(settings: Settings) -> str:
+    """How the settings differ from the default ones; empty if they do not."""
+    name = nearest_preset(settings)
+    preset = PRESETS[name]
+    picks = ", ".join(str(pick + 1) for pick in settings.project_off)
+    changes = {
+        f"{PRESET_TITLES[name]} preset": name != "default",
+        TRANSFORMS[settings.transform]: settings.transform != preset.transform,
+        "non-negative" if settings.nonnegative else "signed": settings.nonnegative != preset.nonnegative,
+        f"number of components by {settings.rank_rule}": settings.rank_rule != preset.rank_rule,
+        f"{settings.noise} noise": settings.noise != preset.noise,
+        "number of components set by the reader": settings.rank is not None,
+        f"without {SUBSPACE_TITLES[settings.subspace]} pattern {picks}": bool(picks),
+    }
+    return "; ".join(text for text, changed in changes.items() if changed)
+
+
+def map_names(names: Sequence[str], on_scalp: bool) -> list[str]:
+    """Names for a map. A depth contact called C3 gets a zero-width space, which keeps it off the scalp."""
+    return [name if on_scalp else f"{name}\u200b" for name in names]
+
+
+def signature_boxes(rect: QRectF) -> tuple[QRectF, QRectF, QRectF]:
+    """Where the time course, the spectrum and the map go."""
+    side = min(rect.height() + 4, 0.36 * rect.width())
+    width = rect.width() - side - 10
+    when = QRectF(rect.left(), rect.top(), _TIME_SHARE * width, rect.height())
+    spectrum = QRectF(when.right() + 6, rect.top(), width - when.width(), rect.height())
+    return when, spectrum, QRectF(rect.right() - side, rect.top(), side, rect.height())
+
+
+def paint_signatures(
+    painter: QPainter,
+    rect: QRectF,
+    analysis: Analysis,
+    component: Component,
+    theme: Theme,
+    *,
+    old_names: bool = False,
+    page: Span | None = None,
+) -> None:
+    """When, at what frequencies and where. Time runs from the selection's start; `page` is tinted."""
+    when, spectrum, scalp = signature_boxes(rect)
+    role, start_s = role_of(component), analysis.span.start_s
+    course = Curve(analysis.times_s - start_s, component.temporal, role, filled=True)
+    bands = [(page.start_s - start_s, page.stop_s - start_s)] if page else []
+    paint_plot(painter, when, Plot([course], "Time course", "s", x_bands=bands), theme)
+    curve = Curve(analysis.frequencies_hz, component.spectral, role, filled=True)
+    peak = f"Peak {component.peak_hz:.{int(component.peak_hz < 9.95)}f} Hz"
+    paint_plot(painter, spectrum, Plot([curve], peak, "Hz", log_x=True), theme)
+    signed = bool(component.spatial.min() < 0)
+    paint_scalp_map(
+        painter, scalp, map_names(analysis.names, analysis.on_scalp), component.spatial, theme,
+        signed=signed, old_names=old_names,
+    )  # fmt: skip
+
+
+def paint_summary(
+    painter: QPainter,
+    rect: QRectF,
+    analysis: Analysis,
+    index: int,
+    theme: Theme,
+    old_names: bool,
+    note: str = "",
+) -> None:
+    """A component on a sheet at least 600 wide: its label and reason beside its signatures."""
+    component = analysis.components[index]
+    words = QRectF(rect.left() + 10, rect.top() + 6, 0.27 * rect.width(), rect.height() - 8)
+    reason = with_old_names(component.reason) if old_names else component.reason
+    lines = (
+        (f"{index + 1}  {LABEL_TITLES[component.label]}", 13, "text"),
+        (f"{certainty_text(component)} · {100 * component.share:.0f} % of the model", 10, "muted"),
+        (reason, 10, "text"),
+        ("" if component.recurs else NOT_RECURRING, 10, "warning"),
+        (note, 10, "accent"),
+    )
+    painter.save()
+    painter.fillRect(
+        QRectF(rect.left(), rect.top() + 6, 3, rect.height() - 12), theme.color(role_of(component))
+    )
+    for text, size, role in lines:
+        if text:
+            painter.setFont(pixel_font(size, bold=size > 10))
+            painter.setPen(theme.color(role))
+            words.setTop(painter.drawText(words, Qt.TextFlag.TextWordWrap, text).bottom() + 2)
+    painter.restore()
+    plots = rect.adjusted(words.width() + 20, 4, 0, -4)
+    paint_signatures(painter, plots, analysis, component, theme, old_names=old_names)
