@@ -91,6 +91,16 @@ class Entry:
             recording.start and recording.start.isoformat(),
             float(sum(segment.duration_s for segment in recording.segments)),
         )
+        if new and self.earlier_id:
+            # Only the same session of the same patient: a name like "export.edf" is used for everyone.
+            database.rows(
+                "UPDATE reviews SET earlier = (SELECT"
+                " iif(EXISTS (SELECT 1 FROM history WHERE review = old.id), old.id, old.earlier)"
+                " FROM reviews AS old WHERE old.id = ? AND old.start IS reviews.start"
+                " AND old.patient = reviews.patient) WHERE id = ?",
+                self.earlier_id,
+                self.id,
+            )
         if identity.place:
             database.rows("REPLACE INTO places VALUES (?, ?, ?)", identity.place, identity.stamp, self.id)
         return new

@@ -20,7 +20,7 @@ _TABLES = (
     "CREATE TABLE montages (name TEXT PRIMARY KEY, value TEXT NOT NULL)",
     """CREATE TABLE reviews (id TEXT PRIMARY KEY, fingerprint TEXT NOT NULL, digest TEXT, path BLOB,
         title TEXT NOT NULL, patient TEXT NOT NULL, start TEXT, recorded_s REAL NOT NULL,
-        opened_at TEXT NOT NULL DEFAULT '', share_read REAL NOT NULL DEFAULT 0)""",
+        opened_at TEXT NOT NULL DEFAULT '', share_read REAL NOT NULL DEFAULT 0, earlier TEXT)""",
     "CREATE INDEX reviews_by_fingerprint ON reviews (fingerprint)",
     "CREATE TABLE places (path BLOB PRIMARY KEY, stamp TEXT NOT NULL, review TEXT NOT NULL)",
     """CREATE TABLE marks (review TEXT NOT NULL, dismissed INTEGER NOT NULL, kind TEXT NOT NULL,

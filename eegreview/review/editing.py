@@ -74,14 +74,14 @@ def identified(marks: Iterable[Mark]) -> list[Mark]:
     return list(found.values())
 
 
-def importing(index: MarkIndex, marks: Iterable[Mark]) -> Step:
-    def present(mark: Mark) -> bool:
-        near = index.between(mark.onset_s - 0.001, mark.onset_s + 0.001)
-        return mark.id in index.by_id or any(
-            other.status == mark.status and content_id(other) == content_id(mark) for other in near
-        )
+def has_event(index: MarkIndex, mark: Mark) -> bool:
+    """Whether a mark of the same kind, times, channels and status is there already."""
+    near = index.between(mark.onset_s - 0.001, mark.onset_s + 0.001)
+    return any(other.status == mark.status and content_id(other) == content_id(mark) for other in near)
 
-    new = tuple(mark for mark in identified(marks) if not present(mark))
+
+def importing(index: MarkIndex, marks: Iterable[Mark]) -> Step:
+    new = tuple(mark for mark in identified(marks) if not (mark.id in index.by_id or has_event(index, mark)))
     return Step(f"Import {described(new)}", after=Side(new))
 
 

@@ -14,6 +14,7 @@ from eegreview.recording.corrections import CorrectedRecording, Corrections
 from eegreview.recording.recording import Recording, Span
 from eegreview.review import editing
 from eegreview.review.database import make_private_folder
+from eegreview.review.identity import same_size_and_date, stamp_of
 from eegreview.review.marks import Mark, checked, joined_spans
 from eegreview.review.results import Result, load_result, save_result
 from eegreview.review.state import ReviewState, to_json
@@ -143,7 +144,6 @@ class Review:
                 )
             if corrections == seen:
                 return Step(text)
-            CorrectedRecording(self.source, corrections)  # what cannot be applied must not be stored
             return Step(text, Side(corrections=seen), Side(corrections=corrections))
 
         self.make(plan)
@@ -156,16 +156,17 @@ class Review:
         self, add: "Sequence[Removal]" = (), remove: "Sequence[Removal | str]" = (), text: str = ""
     ) -> None:
         """Put in `add` and take out `remove` (removals or their ids), as one step."""
-        gone = {item if isinstance(item, str) else item.id for item in (*add, *remove)}
+        gone = {item if isinstance(item, str) else item.id for item in remove}
         text = text or (
             "; ".join(removal.summary for removal in add) if add else "Restore removed components"
         )
 
         def plan() -> Step:
             kept = tuple(removal for removal in self.removals if removal.id not in gone)
-            if not add and len(kept) == len(self.removals):
+            removals = tuple(dict.fromkeys((*kept, *add)))
+            if removals == self.removals:
                 return Step(text)
-            return Step(text, Side(removals=self.removals), Side(removals=(*kept, *add)))
+            return Step(text, Side(removals=self.removals), Side(removals=removals))
 
         self.make(plan)
 
@@ -203,9 +204,7 @@ class Review:
         return step
 
     def _stands(self, side: Side) -> bool:
-        removals = self.removals if side.removals is None else side.removals
-        same_removals = [removal.id for removal in removals] == [removal.id for removal in self.removals]
-        return same_removals and side.corrections in (None, self.corrections)
+        return side.removals in (None, self.removals) and side.corrections in (None, self.corrections)
 
     def history(self) -> list[HistoryEntry]:
         """Every decision, undo and redo, oldest first."""
@@ -276,6 +275,16 @@ class Review:
     def refresh(self) -> Change:
         """Take in, and tell subscribers of, what another window or a command has saved meanwhile."""
         return self.state.refresh()
+
+    def source_trouble(self) -> str | None:
+        """Words for the reader if the recording's file has vanished or changed since it was opened."""
+        identity = self.state.entry.identity
+        stamp = stamp_of(identity.files)
+        if stamp is None:
+            return f"{self.source.title} has been moved, deleted or disconnected. Your review is saved."
+        if not same_size_and_date(stamp, identity.stamp):
+            return f"{self.source.title} has changed on disk since it was opened. Your review of it is saved."
+        return None
 
     def close(self) -> None:
         self.state.close()

@@ -6,7 +6,7 @@ window and a scan can share a review. Memory changes only after the commit.
 
 import json
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING, Any
 
@@ -90,11 +90,11 @@ class ReviewState:
         if aspect is Change.MARKS:
             self.index, self.dismissed = (MarkIndex(self.tables.marks(gone)) for gone in (False, True))
         elif aspect is Change.CORRECTIONS:
-            self._rebuild(self.tables.corrections(), None)
+            self.recording, self.removals, self.cleaned = self._recordings(self.tables.corrections(), None)
         elif aspect is Change.REMOVALS:
-            self._rebuild(None, self.tables.removals())
+            self.recording, self.removals, self.cleaned = self._recordings(None, self.tables.removals())
         elif aspect is Change.READ:
-            stored = self._stored_read_spans()
+            stored = self.tables.read_spans()
             with self._buffer_lock:
                 self.read_spans = tuple(joined_spans([*stored, *self.read_spans]))
         elif aspect is Change.VALUES:
@@ -102,20 +102,19 @@ class ReviewState:
             with self._buffer_lock:
                 self.values = values | self._buffered_values
 
-    def _stored_read_spans(self) -> list[Span]:
-        return [Span(*span) for span in json.loads(self.tables.entries(Change.READ).get("spans", "[]"))]
+    def _recordings(
+        self, corrections: Corrections | None, removals: "tuple[Removal, ...] | None"
+    ) -> "tuple[CorrectedRecording, tuple[Removal, ...], Recording]":
+        """The corrected recording, removals and cleaned recording after a change; None is no change."""
+        if corrections is None and removals is None:
+            return self.recording, self.removals, self.cleaned
+        recording = self.recording if corrections is None else CorrectedRecording(self.source, corrections)
+        removals = self.removals if removals is None else removals
+        if not removals:
+            return recording, removals, recording
+        from eegreview.analysis.components.removal import CleanedRecording
 
-    def _rebuild(self, corrections: Corrections | None, removals: "tuple[Removal, ...] | None") -> None:
-        if corrections is not None:
-            self.recording = CorrectedRecording(self.source, corrections)
-        if removals is not None:
-            self.removals = removals
-        if self.removals:
-            from eegreview.analysis.components.removal import CleanedRecording
-
-            self.cleaned = CleanedRecording(self.recording, self.removals)
-        else:
-            self.cleaned = self.recording
+        return recording, removals, CleanedRecording(recording, removals)
 
     @contextmanager
     def writing(self) -> Iterator[None]:
@@ -141,14 +140,15 @@ class ReviewState:
                 growth = len(after.marks) - len(before.marks)
                 if growth > 0 and len(self.index.by_id) + growth > MAX_MARKS:
                     raise EEGReviewError(f"{self.source.title}: a review holds at most {MAX_MARKS:,} marks.")
+                # Built before the commit: what cannot be applied must not be stored.
+                recordings = self._recordings(after.corrections, after.removals)
                 self.tables.write(step)
                 self.tables.count_revision(step.change)
                 if step.text and step.change:
                     self.tables.add_history([HistoryEntry(now(), who, prefix + step.text)])
             self.index.change(before.marks, after.marks)
             self.dismissed.change(before.dismissed, after.dismissed)
-            if step.change & (Change.CORRECTIONS | Change.REMOVALS):
-                self._rebuild(after.corrections, after.removals)
+            self.recording, self.removals, self.cleaned = recordings
             self._unannounced |= step.change
         return step
 
@@ -178,7 +178,7 @@ class ReviewState:
             self.read_spans, self._read_unsaved = spans, True
             self._flush_soon()
 
-    def share_of(self, spans: tuple[Span, ...] | list[Span]) -> float:
+    def share_of(self, spans: Iterable[Span]) -> float:
         """The share of the recorded time, gaps left out, that `spans` cover."""
         recorded_s = sum(segment.duration_s for segment in self.source.segments)
         read_s = sum(piece.duration_s for span in spans for piece in self.source.pieces(*span))
@@ -206,9 +206,8 @@ class ReviewState:
                 for key, text in values.items():
                     self.tables.set_entry(Change.VALUES, key, text)
                 if spans is not None:
-                    union = joined_spans([*self._stored_read_spans(), *spans])
-                    self.tables.set_entry(Change.READ, "spans", json.dumps(union))
-                    self.tables.set_share_read(self.share_of(union))
+                    union = joined_spans([*self.tables.read_spans(), *spans])
+                    self.tables.set_read_spans(union, self.share_of(union))
                 self.tables.count_revision(Change.READ | Change.VALUES)
             for aspect in current & {Change.READ, Change.VALUES}:
                 self._revisions[aspect] += 1

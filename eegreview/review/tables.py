@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from eegreview.recording.corrections import Corrections
+from eegreview.recording.recording import Span
 from eegreview.review.database import Database
 from eegreview.review.marks import Mark
 from eegreview.review.steps import Change, HistoryEntry, Step
@@ -139,8 +140,6 @@ class ReviewTables:
                 Change.CORRECTIONS, "channels", json.dumps(corrections_to_stored(after.corrections))
             )
         if after.removals is not None:
-            kept = {id(removal) for removal in before.removals or ()}
-            self._set_removals(tuple(removal for removal in after.removals if id(removal) in kept))
             self._set_removals(after.removals)
 
     def entries(self, aspect: Change) -> dict[str, str]:
@@ -151,7 +150,11 @@ class ReviewTables:
     def set_entry(self, aspect: Change, key: str, value: str) -> None:
         self._database.rows("REPLACE INTO entries VALUES (?, ?, ?, ?)", self._id, aspect.name, key, value)
 
-    def set_share_read(self, share: float) -> None:
+    def read_spans(self) -> list[Span]:
+        return [Span(*span) for span in json.loads(self.entries(Change.READ).get("spans", "[]"))]
+
+    def set_read_spans(self, spans: list[Span], share: float) -> None:
+        self.set_entry(Change.READ, "spans", json.dumps(spans))
         self._database.rows("UPDATE reviews SET share_read = ? WHERE id = ?", share, self._id)
 
     def revisions(self) -> dict[Change, int]:

@@ -139,6 +139,15 @@ class Workspace:
         patient = review.source.patient
         return [it for it in self.recordings() if it.id == review.id or same_patient(patient, it.patient)]
 
+    def earlier_version(self, review: Review) -> str | None:
+        """The id of the review that was made before this recording's file changed, until it is forgotten."""
+        rows = self.database.rows("SELECT earlier FROM reviews WHERE id = ?", review.id)
+        return rows[0][0] if rows else None
+
+    def forget_earlier_version(self, review: Review) -> None:
+        """End the offer of its marks. That review itself stays in the workspace."""
+        self._write("UPDATE reviews SET earlier = NULL WHERE id = ?", review.id)
+
     def setting(self, key: str, default: Any = None) -> Any:
         rows = self.database.rows("SELECT value FROM settings WHERE key = ?", key)
         return json.loads(rows[0][0]) if rows else default
