@@ -30,6 +30,8 @@ class Removal:
     """What is removed, such as "Eye blink (Fp1, Fp2)"."""
     layers: tuple[tuple[Patch, ...], ...] = field(compare=False, repr=False)
     """Applied one after another. The patches of a layer follow each other in time and cross-fade."""
+    origin: str = ""
+    """The `Component.key` that it was made from, if any."""
     id: str = field(default_factory=lambda: uuid.uuid4().hex)
 
     @cached_property
@@ -46,7 +48,7 @@ class Removal:
             values.extend(stored[name].ravel() for name in _ARRAYS)
             return stored | {name: stored[name].shape for name in _ARRAYS}
 
-        head = {name: getattr(self, name) for name in ("id", "start_s", "stop_s", "summary")}
+        head = {name: getattr(self, name) for name in ("id", "start_s", "stop_s", "summary", "origin")}
         layers = [[described(patch) for patch in layer] for layer in self.layers]
         return {"version": FORMAT_VERSION, **head, "layers": layers}, {"values": np.concatenate(values)}
 
@@ -72,6 +74,7 @@ class Removal:
                 start_s=float(description["start_s"]),
                 stop_s=float(description["stop_s"]),
                 summary=str(description["summary"]),
+                origin=str(description["origin"]),
                 layers=tuple(tuple(map(patch, layer)) for layer in description["layers"]),
             )
         except (KeyError, TypeError, ValueError) as error:

@@ -21,7 +21,11 @@ ARTIFACT_KINDS: dict[str, tuple[Label, ...]] = {
     "heart": ("heart",),
 }
 """The labels that are removed together, in the order of removal."""
-ARTIFACT_LABELS = tuple(label for labels in ARTIFACT_KINDS.values() for label in labels)
+
+
+def kind_of(label: Label) -> str | None:
+    """The key of `ARTIFACT_KINDS` that holds a label; None for the brain's own activity."""
+    return next((kind for kind, labels in ARTIFACT_KINDS.items() if label in labels), None)
 
 
 @dataclass(frozen=True)
@@ -39,6 +43,8 @@ class Suggestion:
 class Component:
     """One source of activity. Each signature has a peak of 1, and signs only without non-negativity."""
 
+    key: str
+    """The same whenever the same selection is analysed in the same way."""
     temporal: Array
     """Over `Analysis.times_s`."""
     spectral: Array
@@ -47,6 +53,8 @@ class Component:
     """Over `Analysis.names`."""
     waveform: Array
     """Its part of the signal at `electrodes[0]`, in µV, over `Analysis.waveform_times_s`."""
+    evidence: Array
+    """Its part of the evidence for a seizure, `Analysis.evidence_times_s` × names, in seconds of clear rhythm."""
     share: float
     """Of the model; the shares sum to 1."""
     peak_hz: float
@@ -110,6 +118,7 @@ class Analysis:
     on_scalp: bool
     times_s: Array
     frequencies_hz: Array
+    evidence_times_s: Array
     waveform_start_s: float
     waveform_rate_hz: float
     components: tuple[Component, ...]

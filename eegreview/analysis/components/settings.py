@@ -3,22 +3,25 @@
 from dataclasses import dataclass
 from typing import Literal, get_args
 
+from eegreview.analysis.timefrequency.tensors import Transform
 from eegreview.base.errors import EEGReviewError
 
-Transform = Literal["morlet", "mexican_hat", "rsemd", "rsemd_ceemdan"]
 Reference = Literal["median", "average", "cz"]
-RankRule = Literal["error", "consistency"]
-Noise = Literal["white", "estimated"]
+Balance = Literal["robust", "scales"]
+RankRule = Literal["error", "bounded", "consistency"]
+OnsetFrom = Literal["rhythm", "signature"]
+Noise = Literal["white", "unknown"]
+Subspace = Literal["tucker3", "tucker1", "svd"]
 
-TRANSFORM_TITLES: dict[Transform, str] = {
-    "morlet": "Morlet wavelet",
-    "mexican_hat": "Mexican hat wavelet",
-    "rsemd": "RS-EMD",
-    "rsemd_ceemdan": "RS-EMD with CEEMDAN",
-}
 RANK_RULE_TITLES: dict[RankRule, str] = {
-    "error": "Reconstruction error (Pouryazdian)",
+    "error": "Reconstruction error",
+    "bounded": "Reconstruction error within core consistency (Pouryazdian)",
     "consistency": "Core consistency (Acar)",
+}
+SUBSPACE_TITLES: dict[Subspace, str] = {
+    "tucker3": "Tucker3",
+    "tucker1": "Tucker1",
+    "svd": "SVD of the raw EEG",
 }
 MAX_RANK = 16
 
@@ -33,6 +36,8 @@ class Settings:
     """Give every electrode the same variance, which hides how much stronger a focus is."""
     power: bool = False
     """Model power rather than amplitude."""
+    balance: Balance = "robust"
+    """With "robust", the spectrum's slope and loud moments are evened out; with "scales", each scale."""
     low_hz: float = 1.0
     high_hz: float = 64.0
     """Lowered to what the sampling rate allows."""
@@ -44,7 +49,12 @@ class Settings:
     """The number of components; None chooses it by `rank_rule`."""
     rank_rule: RankRule = "error"
     noise: Noise = "white"
-    """With "estimated", the noise's colour is estimated and whitened before the rank is chosen."""
+    """With "unknown", the noise's colour is estimated and whitened before the rank is chosen."""
+    subspace: Subspace = "tucker3"
+    project_off: tuple[int, ...] = ()
+    """Acar's artifact removal: the reader's picks, from 0, among the `electrode_patterns` of `subspace`."""
+    onset_from: OnsetFrom = "rhythm"
+    """Localize by the seizure components' earliest rhythm, or by their spatial signatures alone."""
     restarts: int = 3
     seed: int = 0
 
@@ -53,7 +63,10 @@ class Settings:
             (self.transform, Transform),
             (self.reference, Reference),
             (self.rank_rule, RankRule),
+            (self.balance, Balance),
             (self.noise, Noise),
+            (self.onset_from, OnsetFrom),
+            (self.subspace, Subspace),
         ):
             if value not in get_args(choices):
                 raise EEGReviewError(f"{value!r} is not one of {', '.join(get_args(choices))}.")
@@ -71,12 +84,14 @@ ACAR = Settings(
     reference="cz",
     scale_electrodes=True,
     power=True,
+    balance="scales",
     low_hz=0.5,
     high_hz=50.0,
     scales=100,
     rows_hz=20.0,
     nonnegative=False,
     rank_rule="consistency",
+    onset_from="signature",
 )
 """The epilepsy tensor of Acar et al. (2007)."""
 PRESETS = {"default": DEFAULT, "acar": ACAR}

@@ -13,8 +13,8 @@ from eegreview.base.errors import EEGReviewError
 from eegreview.recording.recording import Span
 
 FORMAT_VERSION = 1
-_AXES = ("times_s", "frequencies_hz")
-_SIGNATURES = ("temporal", "spectral", "spatial", "waveform")
+_AXES = ("times_s", "frequencies_hz", "evidence_times_s")
+_SIGNATURES = ("temporal", "spectral", "spatial", "waveform", "evidence")
 
 
 def analysis_to_stored(analysis: Analysis) -> tuple[dict[str, Any], dict[str, Array]]:
@@ -44,7 +44,7 @@ def analysis_from_stored(description: Mapping[str, Any], arrays: Mapping[str, Ar
         if fields.pop("version") > FORMAT_VERSION:
             raise EEGReviewError("This analysis was saved by a newer EEG Review; update to see it.")
         fields["span"] = Span(*fields["span"])
-        fields["settings"] = Settings(**fields["settings"])
+        fields["settings"] = Settings(**_with_tuples(fields["settings"]))
         fields["curves"] = RankCurves(**_with_tuples(fields["curves"]))
         fields["components"] = tuple(component(*numbered) for numbered in enumerate(fields["components"]))
         return Analysis(**fields)

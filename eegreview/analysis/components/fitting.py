@@ -1,0 +1,77 @@
+"""The CP model of an epilepsy tensor: its rank, its restarts, and the curves behind the choice."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from eegreview.analysis.components.results import RankCurves
+from eegreview.analysis.components.settings import Settings
+from eegreview.base.arrays import Array
+from eegreview.base.progress import Progress, part
+from eegreview.multiway.cp import CPModel, restarted_cp
+from eegreview.multiway.matching import recurrence
+from eegreview.multiway.rank import CONSISTENCY_FLOOR, RankChoice, choose_rank
+
+AUTOMATIC_RANKS = 8
+TOLERANCE = 1e-3
+_TRILINEAR_PERCENT = 80.0  # Acar keeps 82 % and more, and drops 75 %
+_RECURRING = 0.75
+
+
+@dataclass(frozen=True)
+class Fitted:
+    """Components in falling order of share, and for each the share of the other fits that hold it."""
+
+    model: CPModel
+    recurrence: Array
+    curves: RankCurves
+
+
+def _suggested_rank(choice: RankChoice, settings: Settings) -> int:
+    if settings.rank_rule != "consistency":
+        return choice.rank
+    # Components are added until core consistency drops.
+    kept = int(np.cumprod(choice.consistencies >= _TRILINEAR_PERCENT).sum())
+    return choice.ranks[max(0, kept - 1)]
+
+
+def fit_components(values: Array, settings: Settings, progress: Progress) -> Fitted:
+    """Fit every rank, then restart the chosen one and keep the best fit."""
+    # Random starts go by position. Ordered by size, not by name, swapped sides give the mirrored model.
+    order = np.argsort(np.einsum("tfe,tfe->e", values, values, dtype=float), kind="stable")
+    values = np.ascontiguousarray(values[:, :, order])
+    choice = choose_rank(
+        values,
+        range(1, max(AUTOMATIC_RANKS, settings.rank or 0) + 1),
+        nonnegative=settings.nonnegative,
+        noise=settings.noise,
+        consistency_floor=None if settings.rank_rule == "error" else CONSISTENCY_FLOOR,
+        seed=settings.seed,
+        tolerance=TOLERANCE,
+        progress=part(progress, 0, 0.6),
+    )
+    suggested = _suggested_rank(choice, settings)
+    rank = settings.rank or suggested
+    restarts = restarted_cp(
+        values,
+        rank,
+        settings.restarts,
+        nonnegative=settings.nonnegative,
+        seed=settings.seed + 100,
+        tolerance=TOLERANCE,
+        progress=part(progress, 0.6, 1),
+    )
+    best, *others = sorted([choice.models[rank - 1], *restarts], key=lambda model: -model.fit)
+    ranked = np.argsort(-best.shares, kind="stable")
+    temporal, spectral, spatial = (factor[:, ranked] for factor in best.factors)
+    curves = RankCurves(
+        ranks=choice.ranks,
+        fit=tuple(choice.fits.tolist()),
+        core_consistency=tuple(choice.consistencies.tolist()),
+        error_bound=tuple(choice.bounds.tolist()),
+        suggested=suggested,
+    )
+    model = replace(
+        best, weights=best.weights[ranked], factors=(temporal, spectral, spatial[np.argsort(order)])
+    )
+    return Fitted(model, recurrence(best, others, _RECURRING)[ranked], curves)

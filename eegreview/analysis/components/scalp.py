@@ -1,0 +1,56 @@
+"""Which of an analysis's electrodes are neighbours, near the eyes, or at the back of the head."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from eegreview.base.arrays import Array
+from eegreview.recording.electrodes import mirrored, positions
+
+_NEIGHBOURS = 4
+
+
+def ramp(value: Array | float, none: float, full: float) -> Array:
+    """A soft threshold: 0 at `none`, rising or falling in a straight line to 1 at `full`."""
+    return np.clip((value - none) / (full - none), 0, 1)
+
+
+class Scalp:
+    """Groups of electrodes as masks over `names`. Without positions every group is empty."""
+
+    def __init__(self, names: Sequence[str], placed: bool) -> None:
+        def group(pattern: str) -> Array:
+            return np.array([placed and bool(re.fullmatch(pattern, name)) for name in names])
+
+        self.names = tuple(names)
+        self.placed = placed
+        self.above_eyes = group(r"(N|Fp|AF).+")
+        self.beside_eyes = group(r"(F|AF|FT)(7|8|9|10)|T[12]")
+        self.frontal = group(r"F[1-6z]")
+        self.posterior = group(r"(P|PO|O|I)(z|\d+)")
+        self.central = group(r"(C|CP)(z|\d)")
+        self.across = positions(names)[:, 0] if placed else np.zeros(len(names))
+        """From -1 at the left ear to 1 at the right."""
+        twins = [mirrored(name) if placed else name for name in names]
+        self.opposite = [names.index(twin) if twin in names else place for place, twin in enumerate(twins)]
+        """Each electrode's twin on the other side, or itself where it has none."""
+        self._near = ~np.eye(len(names), dtype=bool)
+        if placed:
+            distance = np.linalg.norm(positions(names)[:, None] - positions(names), axis=2)
+            # Ties are all taken, so that both sides of the head have the same neighbours.
+            self._near &= distance <= np.sort(distance)[:, min(_NEIGHBOURS, len(names) - 1), None] + 1e-2
+
+    def largest(self, sizes: Array, group: Array) -> Array:
+        """The largest of `sizes` (electrodes × ...) within a group; 0 for an empty one."""
+        return sizes[group].max(axis=0, initial=0)
+
+    def support(self, sizes: Array) -> Array:
+        """For each electrode, the largest of its neighbours' `sizes`; without positions, of all others'."""
+        return np.array([self.largest(sizes, near) for near in self._near])
+
+
+def leading(sizes: Array, names: Sequence[str]) -> tuple[str, ...]:
+    """Up to six names whose size is at least half the largest, strongest first."""
+    order = np.argsort(-np.abs(sizes), kind="stable")[:6]
+    return tuple(names[place] for place in order if abs(sizes[place]) >= abs(sizes[order[0]]) / 2)
