@@ -12,6 +12,7 @@ from eegreview.base.progress import Progress
 from eegreview.recording.opening import open_recording
 from eegreview.recording.recording import Patient
 from eegreview.review.database import Database
+from eegreview.review.folders import bids_subject
 from eegreview.review.identity import Identity, same_size_and_date, stamp_of
 
 _PLACEHOLDER = re.compile(
@@ -36,6 +37,11 @@ class Listing:
     suggestions_waiting: int
     seizures_confirmed: int
 
+    @property
+    def patient_text(self) -> str:
+        code = self.patient.code if is_real_code(self.patient.code) else bids_subject(Path(self.title))
+        return ", ".join(filter(None, (self.patient.name, code))) or "No patient code"
+
 
 def is_real_code(code: str) -> bool:
     """False for blanks and for what anonymisers write, which many different people share."""
@@ -49,13 +55,16 @@ def same_patient(one: Patient, other: Patient) -> bool:
     return is_real_code(one.code) and one.code.casefold() == other.code.casefold() and agree
 
 
-def listings(database: Database) -> list[Listing]:
-    """Every recording, the last opened first."""
+def listings(database: Database, recent: int | None = None) -> list[Listing]:
+    """Every recording or the few `recent` files, the last opened first."""
     counted = "SELECT count(*) FROM marks WHERE review = reviews.id AND dismissed = 0 AND status ="
     rows = database.rows(
         f"SELECT id, path, title, patient, start, recorded_s, opened_at, share_read, ({counted} 'suggested'),"
-        f" ({counted} 'confirmed' AND kind = 'seizure') FROM reviews"
-        " ORDER BY julianday(opened_at) DESC, rowid DESC"
+        f" ({counted} 'confirmed' AND kind = 'seizure') FROM ("
+        " SELECT rowid AS number, * FROM reviews WHERE ?1 IS NULL OR (opened_at != '' AND path NOT NULL)"
+        " ORDER BY julianday(opened_at) DESC, number DESC LIMIT coalesce(?1, -1)"
+        ") AS reviews ORDER BY julianday(opened_at) DESC, number DESC",
+        recent,
     )
     return [
         Listing(key, path and Path(os.fsdecode(path)), json.loads(title), Patient(**json.loads(who)), *rest)

@@ -23,11 +23,12 @@ _TABLES = (
         opened_at TEXT NOT NULL DEFAULT '', share_read REAL NOT NULL DEFAULT 0, earlier TEXT)""",
     "CREATE INDEX reviews_by_fingerprint ON reviews (fingerprint)",
     "CREATE TABLE places (path BLOB PRIMARY KEY, stamp TEXT NOT NULL, review TEXT NOT NULL)",
-    """CREATE TABLE marks (review TEXT NOT NULL, dismissed INTEGER NOT NULL, kind TEXT NOT NULL,
-        onset_s REAL NOT NULL, duration_s REAL NOT NULL, status TEXT NOT NULL, channels TEXT NOT NULL,
-        type TEXT NOT NULL, comment TEXT NOT NULL, author TEXT NOT NULL, changed_at TEXT NOT NULL,
-        source TEXT NOT NULL, model TEXT NOT NULL, confidence REAL, details TEXT NOT NULL, id TEXT NOT NULL,
-        PRIMARY KEY (review, dismissed, id)) WITHOUT ROWID""",
+    # The key's columns come first: otherwise SQLite 3.40's integrity check reports faults that are not there.
+    """CREATE TABLE marks (review TEXT NOT NULL, dismissed INTEGER NOT NULL, id TEXT NOT NULL,
+        kind TEXT NOT NULL, onset_s REAL NOT NULL, duration_s REAL NOT NULL, status TEXT NOT NULL,
+        channels TEXT NOT NULL, type TEXT NOT NULL, comment TEXT NOT NULL, author TEXT NOT NULL,
+        changed_at TEXT NOT NULL, source TEXT NOT NULL, model TEXT NOT NULL, confidence REAL,
+        details TEXT NOT NULL, PRIMARY KEY (review, dismissed, id)) WITHOUT ROWID""",
     "CREATE INDEX marks_by_status ON marks (review, dismissed, status, kind)",
     """CREATE TABLE removals (review TEXT NOT NULL, id TEXT NOT NULL, position INTEGER NOT NULL,
         description TEXT NOT NULL, arrays BLOB NOT NULL, PRIMARY KEY (review, id))""",
@@ -83,6 +84,8 @@ class Database:
     def __init__(self, folder: Path, path: Path | None, writable: bool) -> None:
         self.folder = folder
         self.writable = writable
+        self.damaged = False
+        """Once damage has been met, nothing more is written."""
         self.lock = threading.RLock()
         with self.explained():
             if path and writable:
@@ -137,6 +140,12 @@ class Database:
         with self.lock, self.explained():
             self.connection.executemany(statement, rows)
 
+    @property
+    def version(self) -> tuple[int, int]:
+        """Differs after any write, by this program or another."""
+        with self.lock:
+            return self.rows("PRAGMA data_version")[0][0], self.connection.total_changes
+
     @contextmanager
     def transaction(self, write: bool = True) -> Iterator[None]:
         """All of the block is on disk when it ends, or none of it. An inner block joins the outer one."""
@@ -144,6 +153,8 @@ class Database:
             if self.connection.in_transaction:
                 yield
                 return
+            if write and self.damaged:
+                raise WorkspaceDamagedError(self.folder)
             if write and not self.writable:
                 raise self._read_only()
             self.connection.execute("BEGIN IMMEDIATE" if write else "BEGIN")
@@ -153,6 +164,10 @@ class Database:
             finally:
                 if self.connection.in_transaction:
                     self.connection.execute("ROLLBACK")
+
+    def note_damage(self) -> WorkspaceDamagedError:
+        self.damaged = True
+        return WorkspaceDamagedError(self.folder)
 
     def close(self) -> None:
         with self.lock:
@@ -184,7 +199,7 @@ class Database:
     def _plain(self, error: sqlite3.Error) -> EEGReviewError:
         code = getattr(error, "sqlite_errorcode", sqlite3.SQLITE_CORRUPT) & 0xFF
         if code in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB) or "no such" in str(error):
-            return WorkspaceDamagedError(self.folder)
+            return self.note_damage()
         if getattr(error, "sqlite_errorcode", None) == sqlite3.SQLITE_READONLY_DBMOVED:
             cause = "the workspace was moved or restored while it was open; start EEG Review again"
         elif code in (sqlite3.SQLITE_READONLY, sqlite3.SQLITE_PERM):

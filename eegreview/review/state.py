@@ -14,7 +14,7 @@ from eegreview.base.errors import EEGReviewError
 from eegreview.recording.corrections import CorrectedRecording, Corrections
 from eegreview.recording.recording import Recording, Span
 from eegreview.review.catalogue import Entry
-from eegreview.review.database import Database, WorkspaceDamagedError
+from eegreview.review.database import Database
 from eegreview.review.editing import identified
 from eegreview.review.mark_index import MarkIndex
 from eegreview.review.marks import MAX_MARKS, joined_spans, marks_from_annotations, now
@@ -83,7 +83,7 @@ class ReviewState:
                 self._load(aspect)
                 self._unannounced |= aspect
         except (ValueError, TypeError, KeyError, AttributeError) as error:
-            raise WorkspaceDamagedError(self.database.folder) from error
+            raise self.database.note_damage() from error
         self._revisions = revisions
 
     def _load(self, aspect: Change) -> None:

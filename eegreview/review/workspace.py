@@ -5,6 +5,7 @@ import json
 import os
 from collections.abc import Callable
 from contextlib import suppress
+from copy import deepcopy
 from datetime import datetime
 from pathlib import Path
 from typing import Any, Literal, Self
@@ -15,7 +16,7 @@ from eegreview.base.errors import EEGReviewError
 from eegreview.base.progress import Progress, no_progress
 from eegreview.recording.opening import open_recording
 from eegreview.recording.recording import Recording
-from eegreview.review.backups import back_up, backup_age_s, backups_in
+from eegreview.review.backups import Backup, back_up, backup_age_s, backups_in, restore
 from eegreview.review.catalogue import Listing, find_entry, listings, same_patient
 from eegreview.review.database import DATABASE_NAME, Database, WorkspaceDamagedError, make_private_folder
 from eegreview.review.digests import BackgroundDigest
@@ -56,8 +57,12 @@ class Workspace:
         self.folder = workspace_folder(folder)
         self._reviews: list[Review] = []
         self.database = Database(self.folder, None, False) if access == "none" else self._connect(access)
-        self._reader = self.setting("reader", "")
-        self._backed_up_after = self._decisions()
+        try:
+            self._settings = self._table("settings")
+            self._backed_up_after = self._decisions()
+        except EEGReviewError:
+            self.database.close()
+            raise
 
     @classmethod
     def or_empty(
@@ -132,7 +137,7 @@ class Workspace:
 
     def recent(self, limit: int = 30) -> list[Listing]:
         """The files that a reader opened, the last one first."""
-        return [listing for listing in self.recordings() if listing.opened_at and listing.path][:limit]
+        return listings(self.database, limit)
 
     def recordings_of_patient(self, review: Review) -> list[Listing]:
         """This recording and the patient's others. A blank or placeholder code matches no other."""
@@ -149,23 +154,28 @@ class Workspace:
         self._write("UPDATE reviews SET earlier = NULL WHERE id = ?", review.id)
 
     def setting(self, key: str, default: Any = None) -> Any:
-        rows = self.database.rows("SELECT value FROM settings WHERE key = ?", key)
-        return json.loads(rows[0][0]) if rows else default
+        """From memory, so that painting may ask."""
+        return deepcopy(self._settings.get(key, default))
 
     def set_setting(self, key: str, value: Any) -> None:
         self._write("REPLACE INTO settings VALUES (?, ?)", key, to_json(value))
-        if key == "reader":
-            self._reader = value
+        self._settings[key] = json.loads(to_json(value))
 
     def montages(self) -> dict[str, Any]:
-        rows = self.database.rows("SELECT name, value FROM montages ORDER BY name")
-        return {name: json.loads(value) for name, value in rows}
+        return self._table("montages")
 
     def save_montage(self, name: str, montage: Any) -> None:
         self._write("REPLACE INTO montages VALUES (?, ?)", name, to_json(montage))
 
     def delete_montage(self, name: str) -> None:
         self._write("DELETE FROM montages WHERE name = ?", name)
+
+    def _table(self, name: str) -> dict[str, Any]:
+        try:
+            rows = self.database.rows(f"SELECT * FROM {name} ORDER BY 1")
+            return {key: json.loads(value) for key, value in rows}
+        except (ValueError, TypeError) as error:
+            raise self.database.note_damage() from error
 
     def _write(self, statement: str, *values: Any) -> None:
         with self.database.transaction():
@@ -175,7 +185,7 @@ class Workspace:
     def reader(self) -> str:
         """Who signs decisions: the name that was set, else the account's."""
         try:
-            return self._reader or getpass.getuser()
+            return self.setting("reader") or getpass.getuser()
         except (KeyError, OSError):
             return "reader"
 
@@ -195,16 +205,30 @@ class Workspace:
 
     def back_up_if_due(self) -> None:
         """Back up if a decision was made since opening or the last backup, or if that is a day old."""
-        if self.read_only:
+        if self.read_only or self.database.damaged:
             return
         decisions = self._decisions()
         if decisions != self._backed_up_after or backup_age_s(self.folder) > _BACKUP_AT_LEAST_EVERY_S:
-            back_up(self.folder)
+            try:
+                back_up(self.folder)
+            except WorkspaceDamagedError:
+                raise self.database.note_damage() from None
             self._backed_up_after = decisions
 
-    def close(self) -> None:
+    def restore(self, backup: Backup | None) -> Path:
+        """Close the reviews, set the database aside and go on from `backup`. Returns where it now lies."""
+        self._close_reviews()
+        self.database.close()
+        aside = restore(self.folder, backup)
+        self.database = self._connect("write")
+        return aside
+
+    def _close_reviews(self) -> None:
         for review in list(self._reviews):
             review.close()
+
+    def close(self) -> None:
+        self._close_reviews()
         with suppress(EEGReviewError):  # everything is saved; only its spare copy is older
             self.back_up_if_due()
         self.database.close()

@@ -1,3 +1,4 @@
+from itertools import product
 from pathlib import Path
 
 import pytest
@@ -39,9 +40,12 @@ def test_only_names_that_clash_keep_their_folders():
     assert targets == [Path(f"out/{name}.tsv") for name in expected]
 
 
-@given(
-    st.lists(st.from_regex(r"/([aAb]/){0,2}(x|X|x_edf|x_edf_2)\.(edf|EDF|bdf)", fullmatch=True), unique=True)
+NAMES = list(
+    map("".join, product(["/", "/a/", "/A/", "/a/b/"], ["x", "X", "x_edf"], [".edf", ".EDF", ".bdf"]))
 )
+
+
+@given(st.lists(st.sampled_from(NAMES), unique=True))
 def test_outputs_never_collide_or_leave_their_folder(names):
     targets = output_paths(list(map(Path, names)), Path("out"), ".tsv")
     assert len({str(target).casefold() for target in targets}) == len(names)

@@ -1,0 +1,1 @@
+"""The worklist of many recordings. Private: see docs/api.md for the public names."""

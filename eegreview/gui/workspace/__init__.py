@@ -1,0 +1,1 @@
+"""Sharing reviews, backups and recovery. Private: see docs/api.md for the public names."""

@@ -1,0 +1,83 @@
+"""Keeps watch over what happens outside the window: other programs, the recording's file, the workspace."""
+
+from contextlib import suppress
+
+from PySide6.QtCore import QTimer
+
+from eegreview.base.errors import EEGReviewError
+from eegreview.gui.context import Context
+from eegreview.gui.feature import Feature
+from eegreview.gui.workspace.recovery import restore_offer
+from eegreview.review.backups import Backup, latest_sound_backup
+from eegreview.review.steps import Change
+
+_LOOK_MS = 2000
+_BACKUP_MS = 5 * 60_000
+
+
+class WatchingFeature(Feature):
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
+        self._timers = [QTimer(self, interval=_LOOK_MS), QTimer(self, interval=_BACKUP_MS)]
+        for timer, work in zip(self._timers, (self.look, self.back_up), strict=True):
+            timer.timeout.connect(work)
+            timer.start()
+
+    def review_changed(self) -> None:
+        context = self.context
+        for number, text in enumerate(context.review.notices if context.review else []):
+            key = f"workspace.notice.{number}"
+            context.banners.put(key, text, [("Hide", lambda key=key: context.banners.drop(key))], "caution")
+        if context.workspace.read_only:
+            context.status.set_saved(None)
+            if context.review is None:
+                text = f"The workspace {context.workspace.folder} cannot be written: nothing will be saved."
+                context.banners.put("workspace.read_only", text, tone="caution")
+
+    def shut_down(self) -> None:
+        for timer in self._timers:
+            timer.stop()
+
+    def look(self) -> None:
+        context, banners = self.context, self.context.banners
+        if review := context.review:
+            with suppress(EEGReviewError):  # busy or unreachable: the next decision will say so
+                if review.refresh() & (Change.MARKS | Change.CORRECTIONS | Change.REMOVALS):
+                    context.say("Updated with changes from another window or a scan.")
+            trouble, path = review.source_trouble(), review.source.path
+            if trouble is None or path is None:
+                banners.drop("workspace.source")
+            elif trouble != banners.texts.get("workspace.source"):
+                again = ("Open it again", lambda: context.open_recording(path))
+                find = ("Find it…", lambda: context.actions.trigger("file.open"))
+                banners.put("workspace.source", trouble, [again if path.exists() else find], "caution")
+        if context.workspace.database.damaged and "workspace.damaged" not in banners.texts:
+            text = "The workspace is damaged, so nothing more can be saved in it."
+            banners.put("workspace.damaged", text, [("Restore…", self._offer_backup)], "caution")
+
+    def back_up(self) -> None:
+        workspace = self.context.workspace
+        self.context.jobs.start(
+            "backup",
+            "Backing up",
+            lambda _: workspace.back_up_if_due(),
+            lambda _: None,
+            failed=lambda error: self.context.say(f"No backup was made. {error}"),
+            outlives_review=True,
+            quiet=True,
+        )
+
+    def _offer_backup(self) -> None:
+        folder = self.context.workspace.folder
+        backup = latest_sound_backup(folder)
+        self.context.ask(*restore_offer(folder, backup), lambda: self._restore(backup))
+
+    def _restore(self, backup: Backup | None) -> None:
+        context = self.context
+        path = context.review.source.path if context.review else None
+        context.close_review()
+        aside = context.workspace.restore(backup)
+        context.set_review(None)
+        context.say(f"The damaged workspace is now in {aside}.")
+        if path:
+            context.open_recording(path)
