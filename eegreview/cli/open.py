@@ -6,6 +6,7 @@ import sys
 from pathlib import Path
 
 from eegreview.base.errors import EEGReviewError
+from eegreview.base.system_libraries import require_qt_libraries
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -20,6 +21,7 @@ def has_display() -> bool:
 def open_window(workspace: Path | None, path: Path | None = None, demo: bool = False) -> int:
     # Before NumPy loads: its linear algebra must leave a core to the window.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", str(max(1, (os.cpu_count() or 2) - 1)))
+    require_qt_libraries(display=os.environ.get("QT_QPA_PLATFORM", "xcb") not in ("offscreen", "minimal"))
     from eegreview.gui.application import run
 
     return run(workspace, path, demo)

@@ -40,11 +40,11 @@ class HelpFeature(Feature):
         ]
 
     def _show_keys(self) -> None:
-        sheet = key_sheet(self.context.actions.actions)
+        sheet, accent = key_sheet(self.context.actions.actions), current_theme().accent
         total, done, columns = sum(len(lines) + 2 for lines in sheet.values()), 0, ["", "", ""]
         for heading, lines in sheet.items():
             cells = "".join(
-                f"<tr><td style='color:{current_theme().accent}; white-space:pre'><b>{html.escape(keys)}</b>  </td>"
+                f"<tr><td style='color:{accent}; white-space:pre'><b>{html.escape(keys)}</b>  </td>"
                 f"<td>{html.escape(title)}</td></tr>"
                 for keys, title in lines
             )

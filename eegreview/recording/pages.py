@@ -58,7 +58,7 @@ def envelope(block: Block, columns: int) -> tuple[Array, Array]:
 
 
 def voltages_at(recording: Recording, time_s: float, filters: Filters) -> tuple[tuple[str, ...], Array, str]:
-    """The good electrodes (off the scalp: channels), their filtered µV at one moment, and the reference in words."""
+    """The good electrodes (or channels), their filtered µV at one moment, and the reference in words."""
     wiring = Wiring(recording.channels)
     if len(wiring.scalp) >= 3:
         mixing = wiring.potentials()

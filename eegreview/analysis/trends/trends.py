@@ -107,7 +107,7 @@ def compute_trends(
 
 
 def _epochs(recording: Recording, span: Span, mixing: Mixing, count: int) -> tuple[Array, Array]:
-    """For each signal and epoch: power in µV²/Hz at steps of 0.25 Hz, and peak to peak in each half second."""
+    """By signal and epoch: power in µV²/Hz at steps of 0.25 Hz, and peak to peak in each half second."""
     block = recording.read(*span, mixing.indices, margin_s=_MARGIN_S)
     seconds = count * _EPOCH_S + 2 * _MARGIN_S
     length = round(seconds * block.rate_hz)

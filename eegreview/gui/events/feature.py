@@ -131,7 +131,7 @@ class EventsFeature(Feature):
             )
 
     def _add(self, kind: str) -> None:
-        """On the selection. Without one, a spike or note goes at the cursor; the others run from it to the page's end."""
+        """On the selection, else at the cursor; a seizure or artifact then runs to the page's end."""
         view, page = self.view, self.view.page
         cursor_s = view.pointer.time_s
         cursor_s = cursor_s if cursor_s is not None and page.start_s <= cursor_s <= page.stop_s else None

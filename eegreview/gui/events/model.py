@@ -85,7 +85,8 @@ class MarksModel(QAbstractTableModel):
                 return duration_text(mark.duration_s) if mark.duration_s else ""
             if mark.status == "suggested" and mark.confidence is not None:
                 return f"? {mark.confidence:.2f} {mark_name(mark)}"
-            return f"{STATUS_SIGNS[mark.status]} {mark_title(mark) if mark.status == 'confirmed' else mark_name(mark)}"
+            name = mark_title(mark) if mark.status == "confirmed" else mark_name(mark)
+            return f"{STATUS_SIGNS[mark.status]} {name}"
         if role == Qt.ItemDataRole.ForegroundRole:
             mark = self.marks[index.row()]
             colour = "muted" if mark.status == "rejected" else mark.kind if index.column() == 2 else "text"

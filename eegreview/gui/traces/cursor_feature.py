@@ -31,7 +31,7 @@ class CursorFeature(Feature):
         super().__init__(context)
         self._traces = traces
         self._mouse = TraceMouse(context, traces)
-        tip = "What dragging on the traces does (D).\nShift+drag always selects and measures.\nCtrl+drag marks only the rows crossed."
+        tip = "What dragging does (D).\nShift+drag always selects.\nCtrl+drag marks only the rows crossed."
         self.drags = Choice(context, tip, self._set_drag)
         self.drags.setAccessibleName("What dragging does")
         self.drags.offer((text, kind) for kind, text in _DRAGS.items())

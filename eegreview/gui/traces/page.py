@@ -83,7 +83,7 @@ class Page:
 
     @property
     def _spare_rows(self) -> float:
-        return 1.6 + 2 * bool(self.waveform)
+        return 1.9 + 2 * bool(self.waveform)
 
     @cached_property
     def row_height(self) -> float:

@@ -120,7 +120,7 @@ def _paint_grid(painter: QPainter, page: Page) -> None:
         painter.drawLine(QPointF(0, y), QPointF(page.width, y))
     painter.setPen(theme.color("muted"))
     painter.drawText(QRectF(0, 0, area.left() - 6, AXIS), _RIGHT, "Clock" if start else "Elapsed")
-    painter.drawText(QRectF(0, area.bottom(), area.left() - 6, AXIS), _RIGHT, "Elapsed")
+    painter.drawText(QRectF(0, area.bottom(), area.left() - 6, AXIS), _RIGHT, "Elapsed" if start else "")
 
 
 def _paint_gaps(painter: QPainter, page: Page) -> None:

@@ -17,7 +17,8 @@ _RULER = 480
 
 def _identity(screen: QScreen) -> str:
     size = sorted(round(length) for length in (screen.physicalSize().width(), screen.physicalSize().height()))
-    return f"{screen.manufacturer()}|{screen.model()}|{screen.serialNumber() or screen.name()}|{size[1]}x{size[0]}"
+    unit = screen.serialNumber() or screen.name()
+    return f"{screen.manufacturer()}|{screen.model()}|{unit}|{size[1]}x{size[0]}"
 
 
 def _diagonal(screen: QScreen) -> float:

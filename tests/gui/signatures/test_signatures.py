@@ -1,0 +1,20 @@
+import numpy as np
+import pytest
+
+from eegreview.gui.signatures.scalp_map import ScalpMap
+from eegreview.recording.electrodes import TEN_TWENTY
+
+
+@pytest.mark.parametrize(
+    ("electrode", "left", "front"), [("F7", True, True), ("P8", False, False), ("F4", False, True)]
+)
+def test_the_map_has_the_nose_up_and_left_on_the_left(qtbot, electrode, left, front):
+    widget = ScalpMap(200)
+    qtbot.addWidget(widget)
+    widget.set_values(TEN_TWENTY, [name == electrode for name in TEN_TWENTY])
+    image = widget.grab().toImage()
+    colours = np.array(
+        [[image.pixelColor(x, y).getRgb() for x in range(0, 200, 2)] for y in range(0, 200, 2)]
+    )
+    y, x = np.nonzero((colours[..., 0] > 110) & (colours[..., 1] < 45))
+    assert (x.mean() < 50, y.mean() < 50) == (left, front)
