@@ -15,8 +15,8 @@ from eegreview.base.errors import EEGReviewError
 from eegreview.gui.context import Context
 from eegreview.gui.theme import LIGHT, RESOURCES, THEMES, apply_theme
 from eegreview.gui.window import MainWindow
+from eegreview.gui.workspace.recovery import open_workspace
 from eegreview.review.log import describe_error, log_error
-from eegreview.review.workspace import Workspace
 
 
 def start_qt(offscreen: bool = False) -> QApplication:
@@ -72,7 +72,10 @@ def prepare(window: MainWindow) -> None:
 def run(workspace_folder: Path | None, path: Path | None = None, demo: bool = False) -> int:
     """Show the window until it is closed."""
     application = start_qt()
-    with Workspace(workspace_folder) as workspace:
+    workspace = open_workspace(workspace_folder)
+    if workspace is None:
+        return 1
+    with workspace:
         apply_theme(THEMES.get(workspace.setting("theme"), LIGHT))
         window = MainWindow(workspace)
         prepare(window)
