@@ -29,7 +29,7 @@ import sys, mne
 mne.viz.set_browser_backend("qt")
 raw = mne.io.read_raw_edf(sys.argv[1], verbose="error")
 figure = raw.plot(duration=10, n_channels=21, highpass=1, lowpass=70, scalings={"eeg": 50e-6},
-                  precompute=False, use_opengl=False, theme="light", splash=False, show=False, verbose="error")
+                  precompute=False, use_opengl=False, theme="light", splash=False, show=False, verbose=False)
 figure.showMaximized()
 from qtpy.QtWidgets import QApplication
 QApplication.instance().exec()

@@ -3,10 +3,11 @@
 from collections.abc import Iterator
 from typing import Literal
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QDockWidget, QMainWindow, QWidget
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtWidgets import QDockWidget, QMainWindow, QTabBar, QToolButton, QWidget
 
 from eegreview.gui.actions import Action
+from eegreview.gui.widgets import label, row
 
 Area = Literal["left", "right", "bottom"]
 _AREAS = {
@@ -16,6 +17,36 @@ _AREAS = {
 }
 
 
+def _close_button(dock: QDockWidget) -> QToolButton:
+    close = QToolButton(
+        text="×", autoRaise=True, toolTip="Close this panel", accessibleName="Close this panel"
+    )
+    close.setObjectName(dock.objectName())
+    close.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+    close.setFixedSize(18, 18)
+    close.clicked.connect(dock.close)
+    return close
+
+
+def _give_close_button(tabs: QTabBar, number: int, dock: QDockWidget) -> None:
+    side = QTabBar.ButtonPosition.RightSide
+    old = tabs.tabButton(number, side)
+    if old is None or old.objectName() != dock.objectName():  # Qt reuses tabs for other panels
+        tabs.setTabButton(number, side, _close_button(dock))
+        if old is not None:
+            old.deleteLater()
+
+
+class _TitleBar(QWidget):
+    def __init__(self, dock: QDockWidget) -> None:
+        super().__init__(dock)
+        self.content = QWidget()
+        self.content.setLayout(
+            row(label(f" {dock.windowTitle()}", "heading"), None, _close_button(dock), margin=2)
+        )
+        self.setLayout(row(self.content))
+
+
 class Panels:
     """Side panels that share an edge become tabs, so that the traces keep their room."""
 
@@ -23,6 +54,8 @@ class Panels:
         self._window = window
         self._docks: dict[str, QDockWidget] = {}
         self._keys: dict[str, tuple[str, ...]] = {}
+        self._tidy = QTimer(window, singleShot=True, interval=0)
+        self._tidy.timeout.connect(self._name_once)
         self.at_first: list[str] = []
         """The panels that a new reader sees."""
 
@@ -46,6 +79,8 @@ class Panels:
         dock = QDockWidget(title, self._window)
         dock.setObjectName(name)
         dock.setWidget(widget)
+        dock.setTitleBarWidget(_TitleBar(dock))
+        dock.visibilityChanged.connect(lambda: self._tidy.start())
         dock.setFeatures(
             QDockWidget.DockWidgetFeature.DockWidgetClosable | dock.DockWidgetFeature.DockWidgetMovable
         )
@@ -60,6 +95,18 @@ class Panels:
         if shown:
             self.at_first.append(name)
         return dock
+
+    def _name_once(self) -> None:
+        """A panel that has a tab needs no title bar, and the timeline needs neither."""
+        for dock in self:
+            tabbed = any(not other.isHidden() for other in self._window.tabifiedDockWidgets(dock))
+            if isinstance(bar := dock.titleBarWidget(), _TitleBar):
+                bar.content.setVisible(not tabbed and self._window.dockWidgetArea(dock) != _AREAS["bottom"])
+        for tabs in self._window.findChildren(QTabBar, options=Qt.FindChildOption.FindDirectChildrenOnly):
+            for number in range(tabs.count()):
+                for dock in self:
+                    if dock.windowTitle() == tabs.tabText(number):
+                        _give_close_button(tabs, number, dock)
 
     def show(self, name: str) -> None:
         self._docks[name].show()

@@ -4,7 +4,6 @@ import math
 from functools import partial
 
 from PySide6.QtCore import Qt, QTimer
-from PySide6.QtWidgets import QWidget
 
 from eegreview.analysis.trends.cache import fill_trends
 from eegreview.analysis.trends.trends import Trends, plan_trends
@@ -21,21 +20,18 @@ _FAMILIES = {
     "asymmetry": "Asymmetry",
     "rhythmicity": "Rhythmicity",
 }
-_TALL_SCREEN = 1000
 
 
 class TimelineFeature(Feature):
     def __init__(self, context: Context) -> None:
         super().__init__(context)
         self.timeline = Timeline(context)
-        dock = context.panels.add("timeline", "Timeline", self.timeline, "bottom", shown=True)
-        dock.setTitleBarWidget(QWidget(dock))
-        self._dock = dock
+        self._dock = context.panels.add("timeline", "Timeline", self.timeline, "bottom", shown=True)
         self.trends: Trends | None = None
         self._rows = trend_rows()
         for row in self._rows:
             context.timeline_rows.add(row)
-        roomy = context.window.screen().availableGeometry().height() >= _TALL_SCREEN
+        roomy = self.timeline.roomy
         self._shown = set(context.workspace.setting("trends", list(_FAMILIES) if roomy else ["spectrogram"]))
         self._arrivals = QTimer(self, interval=1000)
         self._arrivals.timeout.connect(self.timeline.redraw)

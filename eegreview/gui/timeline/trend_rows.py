@@ -14,7 +14,7 @@ from eegreview.gui.timeline.rows import TimelineRow, by_column, paint_bands, pix
 from eegreview.recording.recording import Span
 
 Reducer = Callable[[Array, np.ufunc], Array]
-_SHOWN_DB = (-8.0, 26.0)
+_SHOWN_DB = (-10.0, 24.0)
 _SIDE_ROLES = {"left": "left", "right": "right", "all": "midline"}
 
 

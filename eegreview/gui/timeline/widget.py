@@ -16,6 +16,7 @@ from eegreview.recording.recording import Span
 from eegreview.review.steps import Change
 
 _SHORTEST_S = 5.0
+_TALL_SCREEN = 1000
 
 
 class Timeline(QWidget):
@@ -43,10 +44,16 @@ class Timeline(QWidget):
             self._frame = wanted
         return self._frame
 
+    @property
+    def roomy(self) -> bool:
+        return self.screen().availableGeometry().height() >= _TALL_SCREEN
+
     def redraw(self) -> None:
         self._backdrop = None
         rows = sum(row.height + backdrop.SPACING for row in self._context.timeline_rows if row.visible)
-        self.setMinimumHeight(rows + 2 + backdrop.READ_BAR + backdrop.AXIS)
+        self.setMinimumHeight(
+            round(rows * (1.25 if self.roomy else 1)) + 2 + backdrop.READ_BAR + backdrop.AXIS
+        )
         self.update()
 
     def sizeHint(self) -> QSize:
@@ -100,13 +107,22 @@ class Timeline(QWidget):
             ):
                 painter.fillRect(box, theme.color("good"))
             for box in frame.stretches(np.array([self._view.page]), 1, bar.bottom() - 1):
-                box = QRectF(
-                    box.center().x() - max(box.width(), 3) / 2, box.top(), max(box.width(), 3), box.height()
-                )
-                painter.setPen(QPen(theme.color("paper"), 3))
+                self._paint_page(painter, box)
+
+    def _paint_page(self, painter: QPainter, box: QRectF) -> None:
+        """A frame; or, where that would hide what is under it, a line that stops above the marks."""
+        theme, x = current_theme(), box.center().x()
+        narrow = box.width() < 8
+        for role, width in (("paper", 3), ("accent", 1)):
+            painter.setPen(QPen(theme.color(role), width))
+            if narrow:
+                painter.drawLine(QPointF(x, box.top()), QPointF(x, self.frame.boxes[self._marks].top() - 2))
+            else:
                 painter.drawRect(box)
-                painter.setPen(QPen(theme.color("accent"), 1.5))
-                painter.drawRect(box)
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.setBrush(theme.color("accent"))
+        y = box.bottom()
+        painter.drawPolygon([QPointF(x, y - 2), QPointF(x - 5, y + 4), QPointF(x + 5, y + 4)])
 
     def _row_at(self, place: QPointF) -> object:
         return next(

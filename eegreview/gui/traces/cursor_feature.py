@@ -39,8 +39,10 @@ class CursorFeature(Feature):
         self.caption.setAlignment(Qt.AlignmentFlag.AlignCenter)
         panel = QWidget()
         layout = column(margin=6)
-        layout.addWidget(self.map, 1)
+        self.map.setMaximumHeight(300)
+        layout.addWidget(self.map, 9)
         layout.addWidget(self.caption)
+        layout.addStretch(1)
         panel.setLayout(layout)
         self._dock = context.panels.add("voltages", "Voltage map", panel, "left", keys=("M",))
         self._mapped: object = None

@@ -172,7 +172,7 @@ def _paint_scale_bar(painter: QPainter, page: Page) -> None:
     seconds = 1.0 if 25 <= page.per_second <= 260 else round_step(50 / page.per_second)
     width, height = seconds * page.per_second, 10 * page.per_mm[1]
     corner = page.area.bottomRight() - QPointF(10, 6)
-    amplitude = f"{10 * page.display.uv_per_mm:g} µV, {'−' if page.display.negative_up else '+'} up"
+    amplitude = f"{10 * page.display.uv_per_mm:g} µV, {'neg.' if page.display.negative_up else 'pos.'} up"
     painter.setFont(pixel_font(11))
     metrics = QFontMetricsF(painter.font())
     for text, right, y in (
