@@ -15,6 +15,8 @@ from eegreview.analysis.components.tensor import EpilepsyTensor, referenced
 from eegreview.analysis.components.traits import Traits, measure
 from eegreview.base.arrays import Array
 from eegreview.base.progress import Progress, no_progress, part
+from eegreview.recording.amplitudes import require_plausible
+from eegreview.recording.markfiles.labels import is_seizure_label
 from eegreview.recording.recording import Recording, Span
 
 _ACTIVE_SHARE = 0.35  # of a component's usual peak
@@ -35,10 +37,11 @@ def analyse(
     `marked` says whether a person has marked a seizure there, in which case weaker evidence is
     enough to label one; None asks the file's own annotations.
     """
+    require_plausible(recording)
     signals = read_signals(recording, start_s, stop_s)
     if marked is None:
         marked = any(
-            note.label in ("sz", "seizure") and holds(signals.span, note.onset_s, note.duration_s)
+            is_seizure_label(note.label) and holds(signals.span, note.onset_s, note.duration_s)
             for note in recording.annotations
         )
     return analyse_signals(signals, settings, marked, progress)

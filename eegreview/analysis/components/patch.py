@@ -1,16 +1,22 @@
-"""A multichannel Wiener filter for one artifact over one stretch of a recording.
+"""A multichannel Wiener filter for one artifact over one stretch of a recording. Light to import.
 
 In each frequency band, `filters` turn the channels into a few sources and `patterns` carry them back
-with their signs. A source of local power P, of which `floors` is the brain's, is removed with the
-gain 1 - floor / P. `gate` says when the artifact is present at all.
+with their signs. Of a source with local power P, of which `floors` is the brain's, the share
+(1 - floor / P) × gate × mask is removed.
 """
 
+import itertools
 from dataclasses import dataclass
 
 import numpy as np
 
 from eegreview.analysis.components.frames import Frames
 from eegreview.base.arrays import Array
+
+_LEVEL_S = 4.0
+_LEVEL_PASSES = 3
+LEVEL_BINS = 2
+"""The lowest bins of a frame, into which a DC offset falls."""
 
 
 def local_power(sources: Array) -> Array:
@@ -23,8 +29,25 @@ def local_power(sources: Array) -> Array:
     return power
 
 
+def without_level(data: Array, rate_hz: float) -> Array:
+    """Without offsets and drifts below about 0.1 Hz, which belong to the electrodes and are never removed."""
+    from scipy.ndimage import uniform_filter1d
+
+    level = data
+    for _ in range(_LEVEL_PASSES):
+        level = uniform_filter1d(level, round(_LEVEL_S * rate_hz) | 1, axis=1)
+    return data - level
+
+
+def resampled(values: Array, known_s: Array, times_s: Array) -> Array:
+    """Rows of `values`, given at `known_s`, at `times_s`."""
+    return np.array([np.interp(times_s, known_s, row) for row in values])
+
+
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Patch:
+    """`gate` and `mask` run at even steps from `start_s` to `stop_s`; an axis of length 1 holds for all."""
+
     start_s: float
     stop_s: float
     fade_in_s: float
@@ -38,38 +61,47 @@ class Patch:
     patterns: Array
     """Bands × channels × sources."""
     floors: Array
-    """Sources × bins."""
+    """Sources × bins, in µV²."""
     gate: Array
-    """From 0 to 1, at even steps from `start_s` to `stop_s`."""
+    """Sources × times: when each source is the artifact's, 0 to 1."""
+    mask: Array
+    """Bins × times: 0 spares a rhythm. Bins above the last one take its values."""
 
-    @property
-    def reach(self) -> int:
+    def reach(self, rate_hz: float) -> int:
         """How many samples to each side of a sample bear on it."""
-        return 6 * self.hop
+        levelled = self.edges[0] < LEVEL_BINS
+        return 6 * self.hop + levelled * round(_LEVEL_PASSES * (_LEVEL_S * rate_hz / 2 + 1))
 
     def artifact(self, data: Array, start_s: float, rate_hz: float) -> Array:
         """What to subtract from `data`: this patch's channels × samples, the first at `start_s`."""
         frames = Frames(self.hop, rate_hz)
+        if self.edges[0] < LEVEL_BINS:
+            data = without_level(data, rate_hz)
         spectra = frames.spectra(data, slice(self.edges[-1]))
-        bands = [slice(*ends) for ends in zip(self.edges, self.edges[1:], strict=False)]
+        bands = list(itertools.starmap(slice, itertools.pairwise(self.edges)))
         sources = np.zeros((len(self.floors), *spectra.shape[1:]), spectra.dtype)
         for band, weights in zip(bands, self.filters, strict=True):
             sources[..., band] = np.tensordot(weights, spectra[..., band], 1)
-        sources *= np.maximum(0, 1 - self.floors[:, None] / (local_power(sources) + 1e-30))
+        times_s = start_s + frames.times_s(spectra.shape[1])
+        gate, mask = (
+            resampled(values, np.linspace(self.start_s, self.stop_s, values.shape[1]), times_s)
+            for values in (self.gate, self.mask)
+        )
+        gain = np.maximum(0, 1 - self.floors[:, None] / (local_power(sources) + 1e-30))
+        sources *= gain * gate[:, :, None] * mask.take(range(self.edges[-1]), axis=0, mode="clip").T
         removed = np.zeros_like(spectra)
         for band, patterns in zip(bands, self.patterns, strict=True):
             removed[..., band] = np.tensordot(patterns, sources[..., band], 1)
-        return frames.signal(removed, data.shape[1]) * self._weight(
-            start_s + np.arange(data.shape[1]) / rate_hz
-        )
+        count = data.shape[1]
+        return frames.signal(removed, count) * self._fade(start_s + np.arange(count) / rate_hz)
 
-    def _weight(self, times_s: Array) -> Array:
-        weight = np.interp(times_s, np.linspace(self.start_s, self.stop_s, len(self.gate)), self.gate)
+    def _fade(self, times_s: Array) -> Array:
+        """0 outside the patch. Where two patches overlap, one's fade-out and the other's fade-in sum to 1."""
+        weight = ((times_s > self.start_s - 1e-7) & (times_s < self.stop_s - 1e-7)).astype(float)
         for inside_s, fade_s in (
             (times_s - self.start_s, self.fade_in_s),
             (self.stop_s - times_s, self.fade_out_s),
         ):
-            weight *= (
-                np.sin(np.pi / 2 * np.clip(inside_s / fade_s, 0, 1)) ** 2 if fade_s else inside_s > -1e-7
-            )
+            if fade_s:
+                weight *= np.sin(np.pi / 2 * np.clip(inside_s / fade_s, 0, 1)) ** 2
         return weight

@@ -15,7 +15,7 @@ from eegreview.base.errors import EEGReviewError
 from eegreview.recording.recording import Recording
 
 FORMAT_VERSION = 1
-_ARRAYS = ("filters", "patterns", "floors", "gate")
+_ARRAYS = ("filters", "patterns", "floors", "gate", "mask")
 _TILE_S = 16.0
 _CACHED_TILES = 8
 
@@ -128,8 +128,8 @@ class CleanedRecording(Recording):
                 high = min(end, math.ceil((patch.stop_s - origin_s) * rate_hz - 1e-4))
                 if low < high and patch.channels[0] in group:
                     # Frames lie on the segment's own grid, so that neighbouring tiles share them.
-                    low = max(0, low - patch.reach) // patch.hop * patch.hop
-                    step.append((patch, low, min(count, high + patch.reach)))
+                    low = max(0, low - patch.reach(rate_hz)) // patch.hop * patch.hop
+                    step.append((patch, low, min(count, high + patch.reach(rate_hz))))
             if step:
                 steps.insert(0, step)
                 begin = min(begin, *(low for _, low, _ in step))

@@ -18,6 +18,10 @@ _FASTEST_RATE_HZ = 256.0
 _FLAT_UV = 1e-6
 
 
+class FlatError(EEGReviewError):
+    """The selection holds no field to analyse."""
+
+
 @dataclass(frozen=True)
 class Signals:
     """Scalp electrodes against their average or, if not `on_scalp`, channels as they are stored."""
@@ -91,9 +95,7 @@ def read_signals(recording: Recording, start_s: float, stop_s: float) -> Signals
         index for index, flat in zip(indices, is_flat(block.cropped(*span).data), strict=True) if not flat
     ]
     if not live:
-        raise EEGReviewError(
-            f"{recording.title}: the EEG is flat from {span.start_s:g} to {span.stop_s:g} s."
-        )
+        raise FlatError(f"{recording.title}: the EEG is flat from {span.start_s:g} to {span.stop_s:g} s.")
     wiring = Wiring(channels, skip=set(range(len(channels))) - set(live))
     unplaced = [index for index in live if channels[index].electrode is None]
     on_scalp = len(wiring.scalp) >= max(4, len(unplaced))
@@ -113,7 +115,5 @@ def read_signals(recording: Recording, start_s: float, stop_s: float) -> Signals
     stored = block.data[[indices.index(index) for index in mixing.indices]]
     data = mixing.matrix @ (stored - stored.mean(axis=1, keepdims=True))
     if is_flat(data).all():
-        raise EEGReviewError(
-            f"{recording.title}: every EEG channel holds the same signal; there is no field."
-        )
+        raise FlatError(f"{recording.title}: every EEG channel holds the same signal; there is no field.")
     return Signals(span, mixing, on_scalp, Block(block.start_s, rate_hz, data), notices)

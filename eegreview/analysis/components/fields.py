@@ -1,0 +1,111 @@
+"""Patches for artifacts with a fixed field, which may never pause: the eyes and loose electrodes.
+
+A minimum-variance filter reads the artifact while cancelling the brain. It is built on the brain's
+field at other frequencies, since the artifact's own band may hold no clean moment to learn from.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.ndimage import maximum_filter1d, uniform_filter1d
+
+from eegreview.analysis.components.patch import Patch, local_power
+from eegreview.analysis.components.scalp import ramp
+from eegreview.analysis.components.stretch import TINY, Spectra, Stretch, covariance
+from eegreview.base.arrays import Array
+
+_EYE_TOP_HZ = 14.0
+_EYE_BAND_HZ = (0.0, 5.0)
+_BRAIN_BAND_HZ = (9.0, 20.0)
+
+
+def _minimum_variance(patterns: Array, brain: Array) -> Array:
+    """Filters (sources × channels) that pass one pattern each, block the others and the most brain."""
+    weighted = np.linalg.solve(brain, patterns)
+    return np.linalg.pinv(patterns.T @ weighted, hermitian=True) @ weighted.T
+
+
+def _floors(values: Array, power: Array, filters: Array, patterns: Array, brain: Array) -> Array:
+    """The brain's power in each source by bin: its quiet level, unless the rest of the EEG implies less."""
+    rest = values - np.tensordot(patterns @ filters, values, 1)
+    whitener = np.linalg.inv(np.linalg.cholesky(brain))
+    freedom = max(1, len(brain) - len(filters))
+    scale = np.median((np.abs(np.tensordot(whitener, rest, 1)) ** 2).sum(axis=0), axis=0) / freedom
+    implied = np.diag(filters @ brain @ filters.T)[:, None] * scale
+    return np.minimum(2 * np.quantile(power, 0.3, axis=1), 1.5 * implied) + TINY
+
+
+def _stands_out(power: Array, floors: Array) -> Array:
+    """Sources × frames: whether a source is well above the brain there or in the next frame."""
+    excess = power.sum(axis=2) / floors.sum(axis=1, keepdims=True)
+    return ramp(maximum_filter1d(excess, 3, axis=1), 1.5, 4)
+
+
+def _likeness(first: Array, second: Array) -> Array:
+    """For two signals' frames × bins: 1 where they are equal, -1 where opposite, 0 where one acts alone."""
+    shared, total = (2 * first * second.conj()).real, np.abs(first) ** 2 + np.abs(second) ** 2
+    return uniform_filter1d(shared.sum(axis=1), 5) / (uniform_filter1d(total.sum(axis=1), 5) + TINY)
+
+
+def _derivations(stretch: Stretch, group: Array) -> Array | None:
+    """The left and the right electrodes of a group, each against the scalp away from the eyes."""
+    scalp, potentials = stretch.potentials
+    sides = group & (scalp.across < -0.01), group & (scalp.across > 0.01)
+    far = ~(scalp.above_eyes | scalp.beside_eyes)
+    if not (sides[0].any() and sides[1].any() and far.any()):
+        return None
+    return np.array([potentials[side].mean(axis=0) - potentials[far].mean(axis=0) for side in sides])
+
+
+def _regressed(values: Array, derivation: Array, brain: Array) -> Array:
+    """The field that goes with a derivation's large deflections."""
+    for _ in range(2):
+        size = local_power(np.tensordot(derivation, values, 1)).sum(axis=1, keepdims=True)
+        # The largest count alike, so that one movement artifact does not set the field.
+        pattern = (
+            covariance(values, np.minimum(size, np.quantile(size, 0.9) ** 2 / (size + TINY))) @ derivation
+        )
+        pattern /= np.abs(pattern).max() + TINY
+        derivation = np.linalg.solve(brain, pattern)
+    return pattern
+
+
+def eye_patch(stretch: Stretch, sideways: bool) -> Patch | None:
+    """Blinks and vertical movements and, if `sideways`, horizontal ones."""
+    scalp = stretch.potentials[0]
+    above, beside = (_derivations(stretch, group) for group in (scalp.above_eyes, scalp.beside_eyes))
+    spectra = stretch.spectra(1.0, _BRAIN_BAND_HZ[1])
+    brain, slow = stretch.brain_covariance(spectra.band(*_BRAIN_BAND_HZ)), spectra.band(*_EYE_BAND_HZ)
+    fields, plausible = [], []
+    # Both eyes move together. What one side does alone is a loose electrode, or focal slowing to be kept.
+    if above is not None:
+        plausible.append(ramp(_likeness(*np.tensordot(above, slow, 1)), 0.2, 0.6))
+        fields.append(_regressed(slow * plausible[-1][:, None], above.sum(axis=0), brain))
+        slow = slow - np.tensordot(fields[0][:, None] @ _minimum_variance(fields[0][:, None], brain), slow, 1)
+    if beside is not None and sideways:
+        plausible.append(ramp(_likeness(*np.tensordot(beside, slow, 1)), -0.1, -0.4))
+        fields.append(_regressed(slow * plausible[-1][:, None], beside[0] - beside[1], brain))
+    if not fields:
+        return None
+    return _field_patch(stretch, spectra, np.array(fields).T, brain, np.array(plausible), _EYE_TOP_HZ)
+
+
+def electrode_patch(
+    stretch: Stretch, electrodes: Sequence[str], times_s: Array, acting: Array
+) -> Patch | None:
+    """Replace what these electrodes do alone while `acting` (electrodes × `times_s`) with what the rest imply."""
+    spectra = stretch.spectra(0.5)
+    brain = stretch.brain_covariance(spectra.band(*_BRAIN_BAND_HZ))
+    fields = np.array([stretch.field_of(name) for name in electrodes]).T
+    plausible = np.array([np.interp(spectra.times_s, times_s, row) for row in acting])
+    return _field_patch(stretch, spectra, fields, brain, plausible, np.inf)
+
+
+def _field_patch(
+    stretch: Stretch, spectra: Spectra, patterns: Array, brain: Array, plausible: Array, top_hz: float
+) -> Patch | None:
+    values, filters = spectra.band(0, top_hz), _minimum_variance(patterns, brain)
+    power = local_power(np.tensordot(filters, values, 1))
+    floors = _floors(values, power, filters, patterns, brain)
+    gate = plausible * _stands_out(power, floors)
+    return stretch.patch(spectra, (0, values.shape[2]), filters[None], patterns[None], floors, gate)

@@ -1,0 +1,180 @@
+"""A stretch of stored channels from which patches are learned, and what the learners share."""
+
+from collections import Counter
+from collections.abc import Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from scipy.linalg import eigh
+from scipy.ndimage import maximum_filter
+
+from eegreview.analysis.components.frames import Frames
+from eegreview.analysis.components.ictal import FRAME_S, ictal_evidence
+from eegreview.analysis.components.patch import Patch, local_power, resampled, without_level
+from eegreview.analysis.components.scalp import Scalp, ramp
+from eegreview.analysis.components.signals import MARGIN_S, eeg_indices, is_flat, read_signals
+from eegreview.analysis.components.tensor import referenced
+from eegreview.base.arrays import Array
+from eegreview.recording.derivations import Wiring
+from eegreview.recording.electrodes import positions
+from eegreview.recording.recording import Recording, Span
+
+TINY = 1e-12
+_SMOOTH_FIELD_SHARE = 0.3
+_MASK_STEP_S = 0.5
+
+
+class Spectra(NamedTuple):
+    """The frames of a stretch that lie inside it."""
+
+    frames: Frames
+    values: Array
+    """Channels × frames × bins."""
+    times_s: Array
+    bins_hz: Array
+
+    def band(self, low_hz: float, high_hz: float) -> Array:
+        return self.values[..., slice(*np.searchsorted(self.bins_hz, [low_hz, high_hz]))]
+
+
+def covariance(values: Array, weights: Array | float = 1.0) -> Array:
+    """The weighted mean of Re(x xᴴ) over the frames and bins of `values`. Real, since fields have no delay."""
+    weights = np.broadcast_to(weights, values.shape[1:])
+    scaled = (values * np.sqrt(weights / (weights.sum() + TINY))).reshape(len(values), -1).astype(complex)
+    return scaled.view(float) @ scaled.view(float).T
+
+
+def typical_covariance(values: Array) -> Array:
+    """With a trace of 1, every point counting alike so that artifacts cannot dominate it."""
+    found = (
+        covariance(values, 1 / (local_power(values).sum(axis=0) + TINY))
+        if values.size
+        else np.eye(len(values))
+    )
+    return found / (found.trace() + TINY)
+
+
+def contrast(active: Array, quiet: Array) -> tuple[Array, Array, Array]:
+    """The sources along which `active` exceeds `quiet`, most first: power ratios, filters and patterns.
+
+    Each has power 1 under `quiet`. Patterns lie in the span of `active`, so channels that depend on
+    each other, as a bipolar file's do, stay consistent (Somers, Francart and Bertrand 2018).
+    """
+    ridge = (1e-3 * quiet.trace() + 1e-7 * active.trace()) / len(quiet) + TINY
+    ratios, vectors = eigh(active, quiet + ridge * np.eye(len(quiet)))
+    ratios, vectors = ratios[::-1], vectors[:, ::-1]
+    return ratios, vectors.T, active @ vectors / np.maximum(ratios, 1e-6)
+
+
+class Stretch:
+    """The good EEG channels of the commonest rate over `span`. `subtract` cleans it for the next learner."""
+
+    def __init__(self, recording: Recording, span: Span, fades_s: tuple[float, float]) -> None:
+        self.span, self._fades_s = span, fades_s
+        self._signals = read_signals(recording, *span)
+        self.on_scalp = self._signals.on_scalp
+        channels = recording.channels
+        wanted = [index for index in eeg_indices(recording) if channels[index].electrode or not self.on_scalp]
+        rate_hz = Counter(channels[index].rate_hz for index in wanted).most_common(1)[0][0]
+        wanted = [index for index in wanted if channels[index].rate_hz == rate_hz]
+        block = recording.read(*span, wanted, margin_s=MARGIN_S)
+        live = ~is_flat(block.cropped(*span).data) | is_flat(block.cropped(*span).data).all()
+        self.indices = tuple(np.array(wanted)[live].tolist())
+        self.channels = [channels[index] for index in self.indices]
+        self.rate_hz, self._start_s = rate_hz, block.start_s
+        self._data = without_level(block.data[live], rate_hz)
+
+    def spectra(self, frame_s: float, top_hz: float = np.inf) -> Spectra:
+        frames = Frames.lasting(frame_s, self.rate_hz)
+        bins_hz = frames.frequencies_hz[frames.frequencies_hz < top_hz]
+        values = frames.spectra(self._data.astype(np.float32), slice(len(bins_hz)))
+        times_s = self._start_s + frames.times_s(values.shape[1])
+        inside = slice(*np.searchsorted(times_s, self.span))
+        return Spectra(frames, values[:, inside], times_s[inside], bins_hz)
+
+    def subtract(self, patch: Patch) -> None:
+        self._data -= patch.artifact(self._data, self._start_s, self.rate_hz)
+
+    @cached_property
+    def potentials(self) -> tuple[Scalp, Array]:
+        """The scalp electrodes, and the matrix from these channels to their potentials."""
+        mixing = Wiring(self.channels).potentials()
+        matrix = np.zeros((len(mixing.names), len(self.channels)))
+        matrix[:, list(mixing.indices)] = mixing.matrix
+        return Scalp(mixing.names, True), matrix
+
+    def field_of(self, electrode: str | None) -> Array:
+        """What each channel shows of 1 µV at one electrode; None is the common reference."""
+        return np.array(
+            [(each.electrode == electrode) - (each.reference == electrode) for each in self.channels], float
+        )
+
+    def brain_covariance(self, values: Array) -> Array:
+        """The shape of the brain's field: that of a band which the artifact spares, and a smooth one."""
+        smooth = np.eye(len(self.channels))
+        if self.on_scalp:
+            names = sorted(
+                {name for each in self.channels for name in (each.electrode, each.reference) if name}
+            )
+            distance = 1.5 * np.linalg.norm(positions(names)[:, None] - positions(names), axis=2)
+            wiring, common = np.array([self.field_of(name) for name in names]), self.field_of(None)
+            smooth = wiring.T @ ((1 + distance) * np.exp(-distance)) @ wiring + 0.2 * np.outer(common, common)
+            smooth += 0.03 * np.eye(len(smooth))
+        return (1 - _SMOOTH_FIELD_SHARE) * typical_covariance(
+            values
+        ) + _SMOOTH_FIELD_SHARE * smooth / smooth.trace()
+
+    @cached_property
+    def _rhythm(self) -> tuple[Array, Array, Array]:
+        """Bins × frames of cerebral rhythm, with their frequencies and times."""
+        block = referenced(self._signals, "median")
+        frames, scalp = Frames.lasting(FRAME_S, block.rate_hz), Scalp(self._signals.names, self.on_scalp)
+        spectra = frames.spectra(block.data.astype(np.float32))
+        rhythm = ictal_evidence(spectra, frames.frequencies_hz, scalp).rhythm.sum(axis=0).T
+        return rhythm, frames.frequencies_hz[: len(rhythm)], block.start_s + frames.times_s(rhythm.shape[1])
+
+    def _sparing(self, bins_hz: Array) -> Array:
+        """The mask that leaves every cerebral rhythm alone, whatever the components were called."""
+        rhythm, rhythm_hz, rhythm_s = self._rhythm
+        if rhythm.max() < 0.15:
+            return np.ones((1, 1))
+        # A rhythm spreads over a bin and a half to each side in the patch's shorter frames.
+        width = 2 * round(1.5 * bins_hz[1] / rhythm_hz[1]) + 1
+        spared = ramp(maximum_filter(rhythm, (width, 3)), 0.15, 0.45)
+        times_s = np.linspace(*self.span, round(self.span.duration_s / _MASK_STEP_S) + 1)
+        kept_hz = bins_hz[: np.searchsorted(bins_hz, rhythm_hz[-1]) + 1]
+        by_bin = [
+            np.interp(kept_hz, rhythm_hz, frame, right=0) for frame in resampled(spared, rhythm_s, times_s).T
+        ]
+        return 1 - np.array(by_bin).T
+
+    def patch(
+        self,
+        spectra: Spectra,
+        edges: Sequence[int],
+        filters: Array,
+        patterns: Array,
+        floors: Array,
+        gate: Array,
+        mask: Array | None = None,
+    ) -> Patch | None:
+        """A patch from a learner's findings, `gate` being over the frames; None if it would remove nothing."""
+        if not len(floors) or gate.max() < 0.05:
+            return None
+        mask = self._sparing(spectra.bins_hz[: edges[-1]]) if mask is None else mask
+        gate = resampled(gate, spectra.times_s, np.linspace(*self.span, len(spectra.times_s) + 1))
+        return Patch(
+            start_s=self.span.start_s,
+            stop_s=self.span.stop_s,
+            fade_in_s=self._fades_s[0],
+            fade_out_s=self._fades_s[1],
+            channels=self.indices,
+            hop=spectra.frames.hop,
+            edges=tuple(map(int, edges)),
+            filters=filters.astype(np.float32),
+            patterns=patterns.astype(np.float32),
+            floors=floors.astype(np.float32),
+            gate=gate.astype(np.float32),
+            mask=mask.astype(np.float32),
+        )
