@@ -10,6 +10,7 @@ from datetime import datetime
 from typing import Any
 
 from eegreview.base.errors import EEGReviewError
+from eegreview.recording.markfiles.labels import kind_of_label
 from eegreview.recording.recording import Annotation, Span
 
 KINDS = ("seizure", "spike", "artifact", "note")
@@ -110,8 +111,6 @@ def content_id(mark: Mark) -> str:
 
 def marks_from_annotations(annotations: Iterable[Annotation], source: str) -> list[Mark]:
     """Confirmed marks whose `type` is the annotation's whole label."""
-    from eegreview.review.labels import kind_of_label
-
     return [
         Mark(
             kind_of_label(annotation.label),
