@@ -37,9 +37,8 @@ class BackgroundDigest:
                 with self._database.transaction():
                     self._database.rows("UPDATE reviews SET digest = ? WHERE id = ?", digest, self._entry.id)
 
-    def finish(self, however_long: bool) -> None:
-        """Wait for the digest, `however_long` it takes or a few seconds. The next opening tries again."""
-        if not however_long:
-            self._deadline = time.monotonic() + _GRACE_S
+    def finish(self) -> None:
+        """Wait a few seconds for the digest. If that is not enough, the next opening tries again."""
+        self._deadline = time.monotonic() + _GRACE_S
         self._hurry.set()
         self._thread.join()

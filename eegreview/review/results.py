@@ -17,6 +17,10 @@ def _path(folder: Path, key: str) -> Path:
     return folder / "results" / f"{hashlib.sha256(key.encode()).hexdigest()[:32]}.zip"
 
 
+def has_result(folder: Path, key: str) -> bool:
+    return _path(folder, key).exists()
+
+
 def load_result(folder: Path, key: str) -> Result | None:
     try:
         head, arrays = load_model_file(_path(folder, key), "result")

@@ -101,11 +101,15 @@ class Workspace:
     def read_only(self) -> bool:
         return not self.database.writable
 
+    def review_folder(self, review_id: str) -> Path:
+        """Holds a review's results and cache; its decisions are in the database."""
+        return self.folder / "reviews" / review_id
+
     def peek(self, source: Source, progress: Progress = no_progress) -> Review:
         """The recording's review as it stands, without beginning one or noting the visit."""
         state = ReviewState(self.database, find_entry(self.database, Identity.of(_opened(source)), progress))
         state.load()
-        return Review(state, self.folder / "reviews" / state.entry.id, lambda: self.reader)
+        return Review(state, self.review_folder(state.entry.id), lambda: self.reader)
 
     def open_review(
         self, source: Source, progress: Progress = no_progress, *, by_reader: bool = True
@@ -113,6 +117,8 @@ class Workspace:
         """The recording's review, begun if need be. A scan is not `by_reader`: it stays out of `recent`."""
         review = self.peek(source, progress)
         entry = review.state.entry
+        if entry.digest is None and not by_reader and not self.read_only:
+            entry.digest = entry.identity.digest(progress)
         try:
             with review.state.writing():
                 if by_reader:
@@ -123,10 +129,10 @@ class Workspace:
         except EEGReviewError as error:
             review.notices.append(str(error))
         else:
-            if by_reader and take_seat(self.folder / "reviews" / review.id, review.on_close):
+            if by_reader and take_seat(self.review_folder(review.id), review.on_close):
                 review.notices.append(_SHARED)
             if entry.digest is None:
-                review.on_close.callback(BackgroundDigest(self.database, entry).finish, not by_reader)
+                review.on_close.callback(BackgroundDigest(self.database, entry).finish)
         self._reviews.append(review)
         review.on_close.callback(self._reviews.remove, review)
         return review
