@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from eegreview.recording.edf.reader import open_edf
+from eegreview.recording.edf.reader import EdfRecording
 from eegreview.recording.recording import Recording
 
 RECORDING_SUFFIXES = (".edf", ".bdf")
@@ -10,4 +10,4 @@ RECORDING_SUFFIXES = (".edf", ".bdf")
 
 def open_recording(path: Path | str) -> Recording:
     """Read a file's header; samples are read when asked for."""
-    return open_edf(Path(path))
+    return EdfRecording(Path(path))

@@ -86,7 +86,10 @@ class Header:
     path: Path | None = None
     start: datetime | None = None
     patient: Patient = field(default_factory=Patient)
-    annotations: tuple[Annotation, ...] = ()
+    study: str = ""
+    """The file's words on the examination, staff and equipment."""
+    annotations: Sequence[Annotation] = ()
+    """By onset. A long EDF+ file is searched for them when they are first asked for."""
     notices: tuple[str, ...] = ()
     """What had to be assumed or mended, in words for the reader."""
     companions: tuple[Path, ...] = ()

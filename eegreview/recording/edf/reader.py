@@ -1,35 +1,116 @@
-"""Continuous EDF, read window by window."""
+"""EDF, EDF+C, EDF+D, BDF and BDF+, read window by window."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from datetime import timedelta
 from pathlib import Path
 
-import edfio
 import numpy as np
 
 from eegreview.base.arrays import Array
-from eegreview.recording.channels import MICROVOLT, describe_channels
-from eegreview.recording.recording import Annotation, Header, Patient, Recording, Span
+from eegreview.recording.channels import Channel, Coding
+from eegreview.recording.edf.annotations import FileAnnotations
+from eegreview.recording.edf.header import EdfHeader, Signal, number, read_header
+from eegreview.recording.edf.identification import read_patient, read_start, read_study
+from eegreview.recording.edf.records import Records
+from eegreview.recording.edf.timing import count_records, place_records
+from eegreview.recording.recording import Annotation, Header, Recording
+from eegreview.recording.source_file import SourceFile
+from eegreview.recording.text import listed
+from eegreview.recording.units import channels_in_microvolts
+
+_FEW_RECORDS = 4096
+_LARGEST_VALUE = 1e15  # squares of anything larger overflow the float32 that analyses use
+
+
+def _coding(signal: Signal, factor: float, bits: int) -> Coding | None:
+    """None where a range is empty or unreadable, so that the stored numbers have no known size."""
+    names = ("digital_min", "digital_max", "physical_min", "physical_max")
+    ends = [value for name in names if (value := number(signal.fields[name])) is not None]
+    if len(ends) < 4 or round(ends[0]) == round(ends[1]) or ends[2] == ends[3]:
+        return None
+    if max(map(abs, ends)) > _LARGEST_VALUE:
+        return None
+    return Coding(
+        (round(ends[0]), round(ends[1])),
+        (ends[2] * factor, ends[3] * factor),
+        bits,
+        factor,
+        signal.fields["transducer"],
+        signal.fields["prefiltering"],
+    )
+
+
+def _channels(header: EdfHeader, notices: list[str]) -> tuple[Channel, ...]:
+    signals = header.data_signals
+    labels, units = ([signal.fields[name] for signal in signals] for name in ("label", "unit"))
+    channels, factors, assumed = channels_in_microvolts(labels, header.rates_hz, units)
+    notices += assumed
+    bits, unscaled = 8 * header.sample_bytes, []
+    for index, (channel, signal) in enumerate(zip(channels, signals, strict=True)):
+        if coding := _coding(signal, factors[index], bits):
+            channels[index] = replace(channel, coding=coding)
+            continue
+        ends = (-(1 << bits - 1), (1 << bits - 1) - 1)
+        dummy = channel.dummy or not channel.label
+        channels[index] = replace(channel, bad=True, dummy=dummy, coding=Coding(ends, ends, bits))
+        unscaled += [] if dummy else [channel.name]
+    if unscaled:
+        notices.append(
+            f"The header gives no usable range for {listed(unscaled)}, so the amplitude is unknown. "
+            "Such channels count as bad and show their stored numbers."
+        )
+    if empty := [signal.fields["label"] for signal in header.signals if not signal.samples]:
+        notices.append(f"Left out for having no samples: {listed(empty)}.")
+    return tuple(channels)
 
 
 class EdfRecording(Recording):
     def __init__(self, path: Path) -> None:
-        edf = edfio.read_edf(path, lazy_load_data=True)
-        self._signals = edf.signals
-        rates = [signal.sampling_frequency for signal in edf.signals]
+        source = SourceFile(path)
+        header = read_header(source)
+        self._records = Records(source, header)
+        self._signals = header.data_signals
+        notices: list[str] = []
+        count = count_records(self._records, notices)
+        channels = _channels(header, notices)
+        timing = place_records(self._records, count, notices)
+        self._first_records = timing.first_records
+        self._steps = np.array([[channel.coding.step] for channel in channels if channel.coding])
+        self._zeros = np.array([[channel.coding.zero] for channel in channels if channel.coding])
+        start = read_start(header.fields, notices)
+        try:
+            start = start and start + timedelta(seconds=timing.origin_s)
+            start = start and start + timedelta(days=400) - timedelta(days=400)
+        except OverflowError:
+            notices.append("The start lies outside the calendar, so times count from the first sample.")
+            start = None
+        names = {channel.label: channel.name for channel in channels}
+        annotations: Sequence[Annotation] = FileAnnotations(self._records, count, timing.origin_s, names)
         super().__init__(
             Header(
-                channels=describe_channels(edf.labels, rates, [MICROVOLT] * len(rates)),
-                segments=(Span(0.0, edf.duration),),
+                channels=channels,
+                segments=timing.segments,
                 path=path,
-                patient=Patient(code=edf.local_patient_identification.split(" ")[0].replace("X", "")),
-                annotations=tuple(Annotation(a.onset, a.duration or 0.0, a.text) for a in edf.annotations),
+                start=start,
+                patient=read_patient(header.fields["patient"]),
+                study=read_study(header.fields["recording"]),
+                annotations=tuple(annotations) if count <= _FEW_RECORDS else annotations,
+                notices=tuple(notices),
             )
         )
 
     def read_samples(self, segment: int, first: int, last: int, indices: Sequence[int]) -> Array:
-        rate = self.channels[indices[0]].rate_hz
-        return np.array([self._signals[index].get_data_slice(first / rate, last / rate) for index in indices])
-
-
-def open_edf(path: Path) -> Recording:
-    return EdfRecording(path)
+        data = np.empty((len(indices), last - first))
+        if not data.size:
+            return data
+        rows = list(indices)
+        signals = [self._signals[index] for index in rows]
+        before = self._first_records[segment] * signals[0].samples
+        steps, zeros = self._steps[rows], self._zeros[rows]
+        for which, column, digital in self._records.digital(signals, before + first, before + last):
+            tile = data[which, column : column + digital.shape[-1]]
+            tile[...] = digital
+            tile *= steps[which]
+            tile += zeros[which]
+        return data

@@ -1,0 +1,109 @@
+"""EDF+ time-stamped annotation lists (TALs): `+onset[21 duration]20 text 20 ... 0`, read and written."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cached_property
+from typing import Any
+
+from eegreview.recording.edf.records import Records
+from eegreview.recording.limits import MAX_MARKS, refuse_beyond
+from eegreview.recording.recording import Annotation
+from eegreview.recording.text import decode
+
+CHANNEL_SIGN = "@@"
+"""EDF+ ties an annotation to a channel as "text@@label"."""
+
+_SECONDS = rb"(?:\d{1,15}(?:[.,]\d*)?|[.,]\d+)(?:[eE][+-]?\d{1,2})?"
+_STAMP = re.compile(rb"\s*([+-]?" + _SECONDS + rb")\s*(?:\x15\s*([+-]?" + _SECONDS + rb")?\s*)?")
+_BATCH_BYTES = 1 << 20
+
+
+def _seconds(raw: bytes | None) -> float:
+    return float(raw.replace(b",", b".")) if raw else 0.0
+
+
+def record_time(raw: bytes) -> float | None:
+    """A record's start: the onset of its first list, whose first text is empty."""
+    stamp = _STAMP.match(raw)
+    keeps_time = stamp and raw[stamp.end() : stamp.end() + 2] in (b"\x14\x14", b"\x14\0", b"\x14")
+    return _seconds(stamp[1]) if stamp and keeps_time else None
+
+
+def parse_lists(raw: bytes) -> Iterator[tuple[float | None, float, str]]:
+    """(onset, duration, text) of every annotation; the onset is None where the time is unreadable."""
+    for entry in filter(None, raw.rstrip(b"\0").split(b"\0")):
+        fields = entry.split(b"\x14")
+        stamp = _STAMP.fullmatch(fields[0])
+        for number, field in enumerate(fields[1:], 1):
+            # Some systems leave out the zero between lists; a time with a text after it starts a new one.
+            runs_on = number > 1 and field[:1] in (b"+", b"-") and any(fields[number + 1 : number + 2])
+            if runs_on and (following := _STAMP.fullmatch(field)):
+                stamp = following
+            elif field.strip():
+                onset_s, duration_s = map(_seconds, stamp.groups()) if stamp else (None, 0.0)
+                yield onset_s, max(0.0, duration_s), decode(field)
+
+
+class FileAnnotations(Sequence[Annotation]):
+    """A file's annotations by onset. Finding them touches every record, so it waits until they are used."""
+
+    def __init__(self, records: Records, count: int, origin_s: float, names: Mapping[str, str]) -> None:
+        self._records = records
+        self._count = count
+        self._origin_s = origin_s
+        self._names = names
+
+    def _entries(self) -> Iterator[tuple[float, float, str]]:
+        header = self._records.header
+        for signal in header.annotation_signals:
+            batch = max(1, _BATCH_BYTES // (signal.samples * header.sample_bytes + 64))
+            for first in range(0, self._count, batch):
+                rows = self._records.signal_bytes(signal, range(first, min(first + batch, self._count)))
+                # Nearly all records hold only their time stamp, whose two separators are neighbours.
+                for row in [row for row in rows if row.rfind(20) - row.find(20) > 1]:
+                    for onset_s, duration_s, text in parse_lists(row):
+                        if onset_s is None:
+                            onset_s, text = record_time(row) or self._origin_s, f"{text} (time unreadable)"
+                        yield round(onset_s - self._origin_s, 9), duration_s, text
+
+    @cached_property
+    def _all(self) -> tuple[Annotation, ...]:
+        found: list[tuple[float, float, str, list[str]]] = []
+        tied: dict[tuple[float, float, str], list[str]] = {}
+        for onset_s, duration_s, text in self._entries():
+            label, _, channel = text.rpartition(CHANNEL_SIGN)
+            if not (label and channel):
+                found.append((onset_s, duration_s, text, []))
+            else:
+                channels = tied.setdefault((onset_s, duration_s, label), [])
+                if not channels:
+                    found.append((onset_s, duration_s, label, channels))
+                channels.append(self._names.get(channel, channel))
+            if len(found) > MAX_MARKS:
+                refuse_beyond(self._records.source.path, "the number of marks", len(found), MAX_MARKS)
+        found.sort(key=lambda entry: entry[0])
+        return tuple(Annotation(*entry[:3], tuple(entry[3])) for entry in found)
+
+    def __getitem__(self, index: Any) -> Any:
+        return self._all[index]
+
+    def __iter__(self) -> Iterator[Annotation]:
+        return iter(self._all)
+
+    def __len__(self) -> int:
+        return len(self._all)
+
+
+def decimal_text(seconds: float) -> str:
+    """To 100 ns, the finest that other readers keep, and never with an exponent."""
+    return f"{round(seconds, 7) + 0.0:+.7f}".rstrip("0").rstrip(".")
+
+
+def time_keeping_list(onset_s: float) -> bytes:
+    return decimal_text(onset_s).encode() + b"\x14\x14\0"
+
+
+def annotation_list(onset_s: float, duration_s: float, text: str) -> bytes:
+    duration = f"\x15{decimal_text(duration_s)[1:]}" if duration_s > 0 else ""
+    text = re.sub(r"[\x00-\x08\x0b\x0c\x0e-\x1f]", " ", text)
+    return f"{decimal_text(onset_s)}{duration}\x14{text}\x14\0".encode(errors="replace")

@@ -1,0 +1,27 @@
+"""The largest recordings and mark files that are opened. Headers are checked before anything is allocated."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from eegreview.base.errors import EEGReviewError
+
+MAX_CHANNELS = 1024
+MAX_RATE_HZ = 32_768
+MAX_RECORDED_DAYS = 30
+MAX_SPAN_DAYS = 366
+MAX_MARKS = 1_000_000
+MAX_MARK_FILE_BYTES = 256 << 20
+DAY_S = 86_400
+
+
+def refuse_beyond(path: Path | str, what: str, amount: float, limit: float, unit: str = "") -> None:
+    if not amount <= limit:
+        shown = f"{amount:,.0f}" if limit + 1 <= amount < 1e12 else f"{amount:.7g}"
+        raise EEGReviewError(f"{path}: {what} is {shown}{unit}, beyond the limit of {limit:,.0f}{unit}.")
+
+
+def check_size(path: Path | str, rates_hz: Sequence[float], recorded_s: float) -> None:
+    """Raise if a header describes more than can be opened."""
+    refuse_beyond(path, "the number of channels", len(rates_hz), MAX_CHANNELS)
+    refuse_beyond(path, "the sampling rate", max(rates_hz, default=0), MAX_RATE_HZ, " Hz")
+    refuse_beyond(path, "the length in its header", recorded_s / DAY_S, MAX_RECORDED_DAYS, " days")

@@ -1,0 +1,67 @@
+"""Events as SzCORE TSV (Dan et al. 2024), which is also a BIDS events file."""
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from eegreview.base.outputs import spreadsheet_text, whole_file
+from eegreview.recording.recording import Recording
+
+COLUMNS = ("onset", "duration", "eventType", "confidence", "channels", "dateTime", "recordingDuration")
+MISSING = "n/a"
+
+
+@dataclass(frozen=True)
+class Event:
+    """One row. `extra` holds the cells of any columns after SzCORE's own."""
+
+    onset_s: float
+    duration_s: float
+    event_type: str = "sz"
+    confidence: float | None = None
+    channels: tuple[str, ...] = ()
+    extra: tuple[str, ...] = ()
+
+
+def seconds_text(seconds: float) -> str:
+    """To the microsecond, with SzCORE's two decimals at least."""
+    text = f"{round(seconds, 6) + 0.0:.6f}"
+    return text[:-4] + text[-4:].rstrip("0")
+
+
+def _cell(text: str) -> str:
+    """One line without tabs, since many readers of TSV know no quoting."""
+    text = spreadsheet_text(re.sub(r"[\x00-\x1f\x85\u2028\u2029]+", " ", text).strip())
+    return '"' + text.replace('"', '""') + '"' if text.startswith('"') else text or MISSING
+
+
+def write_szcore(
+    target: Path,
+    recording: Recording,
+    events: Iterable[Event],
+    *,
+    extra_columns: Sequence[str] = (),
+    inputs: Iterable[Path | None] = (),
+) -> None:
+    """Write `events` by onset, or one `bckg` row over the whole recording if there are none."""
+    rows = sorted(events, key=lambda event: (event.onset_s, event.duration_s))
+    blank = ("",) * len(extra_columns)
+    started = recording.start.isoformat(" ", "seconds") if recording.start else ""
+    with (
+        whole_file(target, (*recording.files, *inputs)) as scratch,
+        scratch.open("w", encoding="utf-8", errors="replace", newline="") as file,
+    ):
+        file.write("\t".join((*COLUMNS, *extra_columns)) + "\n")
+        for event in rows or [Event(0.0, recording.duration_s, "bckg")]:
+            cells = (
+                seconds_text(event.onset_s),
+                seconds_text(event.duration_s),
+                event.event_type,
+                "" if event.confidence is None else f"{event.confidence:.3f}",
+                ",".join(event.channels),
+                started,
+                seconds_text(recording.duration_s),
+                *(event.extra or blank),
+            )
+            file.write("\t".join(map(_cell, cells)) + "\n")

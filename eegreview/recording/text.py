@@ -1,0 +1,26 @@
+"""Text as recording systems write it, and short lists for notices."""
+
+from collections.abc import Iterable
+
+
+def decode(raw: bytes) -> str:
+    """UTF-8 where that is valid, else Windows-1252, else Latin-1."""
+    for encoding in ("utf-8", "cp1252"):
+        try:
+            return raw.decode(encoding)
+        except UnicodeDecodeError:
+            continue
+    return raw.decode("latin-1")
+
+
+def listed(names: Iterable[str], most: int = 4) -> str:
+    """Such as "F7, F8 and T7", or "F7, F8, T7, T8 and 15 more"."""
+    items = list(dict.fromkeys(names))
+    if len(items) > most + 1:
+        items[most:] = [f"{len(items) - most} more"]
+    return " and ".join([", ".join(items[:-1]), items[-1]]) if len(items) > 1 else "".join(items)
+
+
+def counted(count: int, noun: str) -> str:
+    """Such as "1 mark" or "1,200 marks"."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
