@@ -11,7 +11,6 @@ and hold the last printed state, or that state and the one decision that was und
 import argparse
 import hashlib
 import json
-import os
 import random
 import subprocess
 import sys
@@ -61,7 +60,7 @@ def mark_until_killed(folder: Path, recording: Path, seed: int, in_window: bool)
 
         qInstallMessageHandler(lambda *_: None)
         application = start_qt(offscreen=True)
-    print("null", flush=True)
+    print("ready", flush=True)
     while True:
         with Workspace(folder) as workspace:
             review = workspace.open_review(recording)
@@ -94,20 +93,21 @@ def kill_test(scratch: Path, kills: int, in_window: bool, longest_s: float, seed
         for row, label in zip(samples, ("Fp1", "F7"), strict=True)
     ]
     edfio.Edf(signals).write(recording)
+    output = scratch / "printed"
     saved: tuple[int, list[str]] = (0, [])
     for _ in range(kills):
         line = [sys.executable, __file__, "--child", str(folder), str(recording), str(chance.getrandbits(32))]
-        with tempfile.TemporaryFile() as printed:
+        with output.open("wb+") as printed:
             with subprocess.Popen(line + ["--no-window"] * (not in_window), stdout=printed) as child:
                 # One kill in five is timed from before the workspace opens, the rest from the first decision.
-                awaited = 1 if chance.random() < 0.2 else len("null\r\n") + 1
-                while os.fstat(printed.fileno()).st_size < awaited and child.poll() is None:
+                awaited = b"ready" if chance.random() < 0.2 else b"]]"
+                while awaited not in output.read_bytes() and child.poll() is None:
                     time.sleep(0.01)
                 time.sleep(chance.uniform(0, longest_s))
                 found["children that ended by themselves"] += child.poll() is not None
                 child.kill()
             printed.seek(0)
-            states = printed.read().split(b"\n")[1:-1]
+            states = [line for line in printed if line.startswith(b"[") and line.endswith(b"\n")]
         saved = json.loads(states[-1]) if states else saved
         journal = folder / f"{DATABASE_NAME}-journal"
         found["kills inside a transaction"] += journal.exists() and journal.stat().st_size > 0

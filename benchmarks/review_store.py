@@ -7,36 +7,19 @@ recognising a day-long recording.
 import argparse
 import os
 import random
+import shutil
 import statistics
 import tempfile
 import time
 from collections.abc import Callable
 from pathlib import Path
 
-import edfio
-import numpy as np
+from long_recording import long_recording
 
-from eegreview.recording.electrodes import TEN_TWENTY
 from eegreview.review.marks import Mark
 from eegreview.review.workspace import Workspace
 
 DAY_S = 86_400
-
-
-def write_day(path: Path) -> None:
-    """24 h of 21 channels at 256 Hz, as one minute of noise repeated: only its size matters here."""
-    labels = (*TEN_TWENTY, "A1", "A2")
-    noise = np.random.default_rng(0).normal(0, 20, (len(labels), 60 * 256))
-    rows = zip(noise, labels, strict=True)
-    minute = edfio.Edf(
-        [edfio.EdfSignal(row, 256, label=label, physical_dimension="uV") for row, label in rows]
-    )
-    content, header_bytes = minute.to_bytes(), minute.bytes_in_header_record
-    with path.open("wb") as file:
-        file.write(content[:236] + str(DAY_S).ljust(8).encode() + content[244:header_bytes])
-        for _ in range(DAY_S // 60):
-            file.write(content[header_bytes:])
-        os.fsync(file.fileno())
 
 
 def show(name: str, work: Callable[[], object], repeats: int = 1) -> None:
@@ -84,7 +67,9 @@ def main() -> None:
     args = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
         path = Path(scratch, "day.edf")
-        write_day(path)
+        shutil.copyfile(long_recording(24), path)
+        with path.open("rb+") as file:
+            os.fsync(file.fileno())  # or the first commit would wait for the copy
         print(f"24 h, {path.stat().st_size / 1e6:.0f} MB, in the system's cache")
         with Workspace(Path(scratch, "workspace")) as workspace:
             show("first opening", lambda: workspace.open_review(path))

@@ -17,7 +17,7 @@ from eegreview.recording.corrections import CorrectedRecording, Corrections
 from eegreview.recording.opening import open_recording
 from eegreview.recording.recording import Recording, Span
 from eegreview.review.identity import stamp_of
-from eegreview.review.log import log_error
+from eegreview.review.log import explain_failure
 from eegreview.review.marks import confirmed_seizures
 from eegreview.review.receipts import Receipts, recipe_of
 from eegreview.review.review import Review
@@ -172,8 +172,5 @@ class BatchRun:
         return Report(source, target, "done", summary, [_naming(source, text) for text in warnings])
 
     def _failure(self, source: Path, target: Path, error: Exception) -> Report:
-        text = str(error)
-        if not isinstance(error, EEGReviewError):
-            log = log_error(self._workspace.folder, error)
-            text = f"unexpected error ({type(error).__name__}: {error})" + (f"; see {log}." if log else ".")
+        text = explain_failure(self._workspace.folder, error)
         return Report(source, target, "failed", messages=[_naming(source, text)])

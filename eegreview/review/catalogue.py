@@ -31,11 +31,11 @@ class Listing:
     patient: Patient
     start: str | None
     recorded_s: float
-    opened_at: str
+    opened_at: str = ""
     """When a reader last opened it (ISO 8601); empty if it has only been scanned."""
-    share_read: float
-    suggestions_waiting: int
-    seizures_confirmed: int
+    share_read: float = 0.0
+    suggestions_waiting: int = 0
+    seizures_confirmed: int = 0
 
     @property
     def patient_text(self) -> str:

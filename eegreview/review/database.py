@@ -140,12 +140,6 @@ class Database:
         with self.lock, self.explained():
             self.connection.executemany(statement, rows)
 
-    @property
-    def version(self) -> tuple[int, int]:
-        """Differs after any write, by this program or another."""
-        with self.lock:
-            return self.rows("PRAGMA data_version")[0][0], self.connection.total_changes
-
     @contextmanager
     def transaction(self, write: bool = True) -> Iterator[None]:
         """All of the block is on disk when it ends, or none of it. An inner block joins the outer one."""

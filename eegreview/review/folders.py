@@ -32,7 +32,7 @@ def find_recordings(
     """
     found: dict[str, Path] = {}
     for path in paths:
-        inside = list(_walk(path, leave_out, progress)) if path.is_dir() else [path]
+        inside = list(recordings_in(path, leave_out, progress)) if path.is_dir() else [path]
         if not inside:
             raise EEGReviewError(f"{path}: this folder holds no recordings.")
         for file in inside:
@@ -40,15 +40,12 @@ def find_recordings(
     return list(found.values())
 
 
-def _walk(top: Path, leave_out: Path | None, progress: Progress) -> Iterator[Path]:
-    def unreadable(error: OSError) -> None:
-        if Path(error.filename) == top:
-            raise EEGReviewError(f"{top}: cannot be read ({error.strerror}).")
-        lost.append(Path(error.filename))
-
-    lost: list[Path] = []
+def recordings_in(
+    top: Path, leave_out: Path | None = None, progress: Progress = no_progress
+) -> Iterator[Path]:
+    lost: list[OSError] = []
     seen = {os.path.realpath(path) for path in (top, leave_out) if path}
-    for folder, subfolders, names in os.walk(top, onerror=unreadable, followlinks=True):
+    for folder, subfolders, names in os.walk(top, onerror=lost.append, followlinks=True):
         progress(0.0, "Looking for recordings")
         skipped = _NOT_RAW_IN_BIDS if "dataset_description.json" in names else set()
         fresh = {
@@ -64,8 +61,8 @@ def _walk(top: Path, leave_out: Path | None, progress: Progress) -> Iterator[Pat
             has_header = any(file.stem.lower() + header in lowered for header in _HEADERS_OF.get(suffix, ()))
             if suffix in RECORDING_SUFFIXES and suffix not in _NEVER_ALONE and not has_header:
                 yield file
-    # A subfolder that cannot be listed then fails like a bad file, and is not missed in silence.
-    yield from lost
+    # A folder that cannot be listed then fails like a bad file, and is not missed in silence.
+    yield from (Path(error.filename) for error in lost)
 
 
 def bids_subject(path: Path) -> str:

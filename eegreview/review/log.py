@@ -10,6 +10,7 @@ import traceback
 from pathlib import Path
 
 from eegreview import __version__
+from eegreview.base.errors import EEGReviewError
 from eegreview.review.database import make_private_file, make_private_folder
 from eegreview.review.marks import now
 
@@ -56,3 +57,11 @@ def log_error(workspace_folder: Path, error: BaseException) -> Path | None:
     except OSError:
         return None
     return path
+
+
+def explain_failure(workspace_folder: Path, error: Exception) -> str:
+    """Why one of many recordings failed, in words for the reader. A fault of our own is logged too."""
+    if isinstance(error, EEGReviewError):
+        return str(error)
+    log = log_error(workspace_folder, error)
+    return f"unexpected error ({type(error).__name__}: {error})" + (f"; see {log}." if log else ".")

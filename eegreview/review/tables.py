@@ -127,7 +127,7 @@ class ReviewTables:
                 continue
             description, arrays = removal.to_stored()
             packed = io.BytesIO()
-            np.savez(packed, **arrays)
+            np.savez(packed, **arrays)  # type: ignore[arg-type]
             values = self._id, removal.id, position, json.dumps(description), packed.getvalue()
             rows("INSERT INTO removals VALUES (?, ?, ?, ?, ?)", *values)
 

@@ -101,6 +101,13 @@ class Workspace:
     def read_only(self) -> bool:
         return not self.database.writable
 
+    @property
+    def version(self) -> object:
+        """Differs after any write, by this program or another. None while the workspace cannot be read."""
+        with suppress(EEGReviewError), self.database.lock:
+            return self.database.rows("PRAGMA data_version"), self.database.connection.total_changes
+        return None
+
     def review_folder(self, review_id: str) -> Path:
         """Holds a review's results and cache; its decisions are in the database."""
         return self.folder / "reviews" / review_id

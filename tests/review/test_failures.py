@@ -125,6 +125,14 @@ def test_a_recording_that_vanishes_or_changes_is_reported_and_marks_still_save(r
     assert len(read_review(edf).marks) == 1
 
 
+@pytest.mark.skipif(os.name != "posix", reason="an open file cannot be moved")
+def test_a_workspace_that_is_taken_away_refuses_decisions_that_nobody_would_find(review, workspace_folder):
+    review.add(Mark("note", 1, 0))
+    (workspace_folder / DATABASE_NAME).rename(workspace_folder / "elsewhere")
+    with pytest.raises(EEGReviewError, match="moved or restored"):
+        review.add(Mark("note", 2, 0))
+
+
 def test_two_windows_are_told_and_keep_each_others_work(review, edf):
     with Workspace() as elsewhere:
         second = elsewhere.open_review(edf)

@@ -43,7 +43,8 @@ class WorkspaceFeature(Feature):
 
     def _ask_name(self) -> None:
         context = self.context
-        dialog = QInputDialog(context.window, windowTitle="Reader's name")
+        dialog = QInputDialog(context.window)
+        dialog.setWindowTitle("Reader's name")
         dialog.setLabelText("The name that signs your marks and decisions from now on:")
         dialog.setTextValue(context.workspace.reader)
         dialog.textValueSelected.connect(

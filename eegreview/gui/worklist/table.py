@@ -1,0 +1,96 @@
+"""The worklist's rows as a table that sorts by value and keeps its selection when they change."""
+
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTreeWidget, QTreeWidgetItem
+
+from eegreview.gui.theme import current_theme
+from eegreview.gui.widgets import tooltip
+from eegreview.recording.clock import clock_text, date_text, duration_text
+from eegreview.review.worklist import Row
+
+_HEADINGS = ("Patient", "Recording", "Recorded", "Length", "State", "Waiting", "Seizures", "Read")
+_RECORDING, _STATE, _WAITING = map(_HEADINGS.index, ("Recording", "State", "Waiting"))
+_NUMBERS = ("Length", "Waiting", "Seizures", "Read")
+
+
+class _Item(QTreeWidgetItem):
+    row: Row
+    _order: list[Any]
+
+    def fill(self, row: Row, scanning: bool) -> None:
+        listing, self.row = row.listing, row
+        start = datetime.fromisoformat(listing.start) if listing.start else None
+        readable = row.state != "Unreadable"
+        cells = [
+            (listing.patient_text.casefold(), listing.patient_text if readable else ""),
+            (str(row.path).casefold(), str(Path(row.path.parent.name, row.path.name))),
+            (listing.start or "", f"{date_text(start, 0)} {clock_text(start, 0)[:5]}" if start else ""),
+            (listing.recorded_s, duration_text(listing.recorded_s) if readable else ""),
+            (row.state, "Scanning…" if scanning else row.state),
+            (listing.suggestions_waiting, str(listing.suggestions_waiting or "")),
+            (listing.seizures_confirmed, str(listing.seizures_confirmed or "")),
+            (listing.share_read, f"{int(listing.share_read * 100 + 1e-6)} %" if readable else ""),
+        ]
+        self._order = [value for value, _ in cells]
+        for column, (_, text) in enumerate(cells):
+            self.setText(column, text)
+            if _HEADINGS[column] in _NUMBERS:
+                self.setTextAlignment(column, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+        self.setToolTip(_RECORDING, tooltip(str(row.path)))
+        self.setToolTip(_STATE, tooltip(row.trouble))
+        warning = current_theme().color("warning") if row.trouble else None
+        self.setData(_STATE, Qt.ItemDataRole.ForegroundRole, warning)
+
+    def __lt__(self, other: Any) -> bool:
+        tree = self.treeWidget()
+        column = tree.sortColumn() if tree else 0
+        return (self._order[column], self.row.path) < (other._order[column], other.row.path)
+
+
+class WorklistTable(QTreeWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self._items: dict[Path, _Item] = {}
+        self.setAccessibleName("Recordings")
+        self.setRootIsDecorated(False)
+        self.setUniformRowHeights(True)
+        self.setAllColumnsShowFocus(True)
+        self.setTextElideMode(Qt.TextElideMode.ElideMiddle)
+        self.setSelectionMode(QAbstractItemView.SelectionMode.ExtendedSelection)
+        self.setHeaderLabels(_HEADINGS)
+        self.headerItem().setToolTip(_WAITING, tooltip("Suggestions that nobody has confirmed or rejected"))
+        self.header().setStretchLastSection(False)
+        self.header().setSectionResizeMode(_RECORDING, QHeaderView.ResizeMode.Stretch)
+        self.sortByColumn(0, Qt.SortOrder.AscendingOrder)
+
+    def show_rows(self, rows: list[Row], scanning: Path | None) -> None:
+        self.setSortingEnabled(False)
+        for path in self._items.keys() - {row.path for row in rows}:
+            self.takeTopLevelItem(self.indexOfTopLevelItem(self._items.pop(path)))
+        for row in rows:
+            if row.path not in self._items:
+                self._items[row.path] = _Item(self)
+            self._items[row.path].fill(row, row.path == scanning)
+        self.setSortingEnabled(True)
+        for column in set(range(len(_HEADINGS))) - {_RECORDING}:
+            self.resizeColumnToContents(column)
+            self.setColumnWidth(column, min(240, self.columnWidth(column) + 12))
+
+    @property
+    def rows(self) -> list[Row]:
+        """From top to bottom."""
+        items = map(self.topLevelItem, range(self.topLevelItemCount()))
+        return [item.row for item in items if isinstance(item, _Item)]
+
+    @property
+    def selected_rows(self) -> list[Row]:
+        return [row for row in self.rows if self._items[row.path].isSelected()]
+
+    @property
+    def current_row(self) -> Row | None:
+        item = self.currentItem()
+        return item.row if isinstance(item, _Item) else None
