@@ -53,7 +53,9 @@ def launched(screen: VirtualScreen, command: Sequence[object]) -> Iterator[tuple
             if process.poll() is not None or time.perf_counter() - began > 120:
                 raise RuntimeError("no traces appeared")
             time.sleep(0.01)
-        yield process.pid, time.perf_counter() - began
+        launch_s = time.perf_counter() - began
+        screen.click(600, 8)  # on the title bar, for the keyboard
+        yield process.pid, launch_s
     finally:
         process.terminate()
         process.wait()

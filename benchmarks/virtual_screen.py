@@ -39,7 +39,7 @@ class VirtualScreen:
         self._x11.XOpenDisplay.restype = ctypes.c_void_p
         self._display = ctypes.c_void_p(self._x11.XOpenDisplay(name.encode()))
         self._processes = [
-            subprocess.Popen(["openbox"], env=self.environment, stderr=subprocess.DEVNULL),
+            subprocess.Popen(["openbox"], env=self.environment, stdout=subprocess.DEVNULL),
             server,
         ]
         frame = np.memmap(Path(self._folder.name) / "Xvfb_screen0", np.uint8, "r")
@@ -55,6 +55,12 @@ class VirtualScreen:
         ]
         for code, down in [*((code, 1) for code in codes), *((code, 0) for code in reversed(codes))]:
             self._test.XTestFakeKeyEvent(self._display, code, down, 0)
+        self._x11.XFlush(self._display)
+
+    def click(self, x: int, y: int) -> None:
+        self._test.XTestFakeMotionEvent(self._display, -1, x, y, 0)
+        for down in (1, 0):
+            self._test.XTestFakeButtonEvent(self._display, 1, down, 0)
         self._x11.XFlush(self._display)
 
     def __enter__(self) -> Self:

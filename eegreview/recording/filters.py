@@ -1,5 +1,6 @@
 """Zero-phase filters that leave no transient at the edge of a window and never reach across a gap."""
 
+import importlib
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -9,6 +10,12 @@ from eegreview.base.arrays import Array
 from eegreview.recording.recording import Block, Recording
 
 _NOTCH_HALF_WIDTH_HZ = 1.0
+_PAGE_SAMPLES = 150_000
+
+
+def _fast_length(least: int) -> int:
+    """A length with small factors only. SciPy has this, but importing it would delay the first page."""
+    return min(odd << (-(-least // odd) - 1).bit_length() for odd in (1, 3, 5, 9, 15, 25, 27, 45))
 
 
 @dataclass(frozen=True)
@@ -45,10 +52,10 @@ class Filters:
         count = data.shape[-1]
         if not self.margin_s or count == 0:
             return data
-        from scipy import fft
-
+        # SciPy's transform is twice as fast, but a page is not worth the wait for its import.
+        fft = importlib.import_module("scipy.fft" if data.size > _PAGE_SAMPLES else "numpy.fft")
         pad = round(self.margin_s * rate_hz)
-        length = fft.next_fast_len(count + 2 * pad, real=True)
+        length = _fast_length(count + 2 * pad)
         level = data.mean(axis=-1, keepdims=True)
         widths = [(0, 0)] * (data.ndim - 1) + [(pad, length - count - pad)]
         spectrum = fft.rfft(np.pad(data - level, widths, mode="symmetric"))

@@ -141,10 +141,11 @@ from eegreview.review.workspace import Workspace
 application, workspace = start_qt(offscreen=True), Workspace()
 window = MainWindow(workspace)
 window.context.set_review(workspace.open_review(Path(sys.argv[1])))
+window.context.jobs.cancel("trends")
 window.show()
 while window.traces.picture is None:
     application.processEvents()
-print(*{"mne", "sklearn", "tensorly", "pywt", "PyEMD", "scipy.signal", "scipy.stats"} & set(sys.modules))
+print(*{"mne", "sklearn", "tensorly", "pywt", "PyEMD", "scipy", "pyqtgraph"} & set(sys.modules))
 window.close()
 workspace.close()
 """

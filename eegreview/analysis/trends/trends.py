@@ -6,7 +6,6 @@ from itertools import pairwise
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from scipy import fft
 
 from eegreview.base.arrays import Array
 from eegreview.base.progress import Progress, no_progress
@@ -108,6 +107,8 @@ def compute_trends(
 
 def _epochs(recording: Recording, span: Span, mixing: Mixing, count: int) -> tuple[Array, Array]:
     """By signal and epoch: power in µV²/Hz at steps of 0.25 Hz, and peak to peak in each half second."""
+    from scipy import fft
+
     block = recording.read(*span, mixing.indices, margin_s=_MARGIN_S)
     seconds = count * _EPOCH_S + 2 * _MARGIN_S
     length = round(seconds * block.rate_hz)

@@ -7,7 +7,7 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QPainter
 
 from eegreview.analysis.components.localization import Localization
-from eegreview.analysis.components.results import ARTIFACT_LABELS, LABEL_TITLES, Analysis, Component
+from eegreview.analysis.components.results import LABEL_TITLES, Analysis, Component, kind_of
 from eegreview.analysis.components.settings import PRESET_TITLES, PRESETS, SUBSPACE_TITLES, Settings
 from eegreview.analysis.timefrequency.tensors import TRANSFORMS
 from eegreview.gui.signatures.curves import Curve, Plot, paint_plot
@@ -18,18 +18,14 @@ from eegreview.recording.recording import Span
 
 NOT_RECURRING = "Unstable: most restarts of the model did not find it."
 SUMMARY_HEIGHT = 134
-_TIME_SHARE = 0.58  # of the width that the map leaves
+_TIME_SHARE = 0.55  # of the width that the map leaves
 
 
 def role_of(component: Component) -> str:
     """The component's colour in the theme."""
     if component.label == "seizure":
         return "seizure"
-    return "artifact" if component.label in ARTIFACT_LABELS else "note"
-
-
-def certainty_text(component: Component) -> str:
-    return "reader's label" if component.chosen_label else f"{100 * component.confidence:.0f} % sure"
+    return "artifact" if kind_of(component.label) else "note"
 
 
 def onset_text(localization: Localization) -> str:
@@ -89,7 +85,12 @@ def paint_signatures(
     role, start_s = role_of(component), analysis.span.start_s
     course = Curve(analysis.times_s - start_s, component.temporal, role, filled=True)
     bands = [(page.start_s - start_s, page.stop_s - start_s)] if page else []
-    paint_plot(painter, when, Plot([course], "Time course", "s", x_bands=bands), theme)
+    paint_plot(
+        painter,
+        when,
+        Plot([course], f"Time · share {100 * component.share:.0f} %", "s", x_bands=bands),
+        theme,
+    )
     curve = Curve(analysis.frequencies_hz, component.spectral, role, filled=True)
     peak = f"Peak {component.peak_hz:.{int(component.peak_hz < 9.95)}f} Hz"
     paint_plot(painter, spectrum, Plot([curve], peak, "Hz", log_x=True), theme)
@@ -115,7 +116,7 @@ def paint_summary(
     reason = with_old_names(component.reason) if old_names else component.reason
     lines = (
         (f"{index + 1}  {LABEL_TITLES[component.label]}", 13, "text"),
-        (f"{certainty_text(component)} · {100 * component.share:.0f} % of the model", 10, "muted"),
+        ("" if component.chosen_label else f"Confidence {component.confidence:.2f}", 10, "muted"),
         (reason, 10, "text"),
         ("" if component.recurs else NOT_RECURRING, 10, "warning"),
         (note, 10, "accent"),

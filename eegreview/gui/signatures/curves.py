@@ -8,6 +8,7 @@ import numpy as np
 from PySide6.QtCore import QPointF, QRectF, QSize, Qt
 from PySide6.QtGui import QFontMetricsF, QPainter, QPaintEvent, QPen, QPolygonF
 from PySide6.QtWidgets import QSizePolicy, QWidget
+from shiboken6 import VoidPtr
 
 from eegreview.base.arrays import Array
 from eegreview.gui.theme import Theme, current_theme, pixel_font
@@ -41,10 +42,14 @@ class Plot:
 
 
 def polyline(x: Array, y: Array) -> QPolygonF:
-    """Points for QPainter, copied at NumPy's speed."""
-    from pyqtgraph.functions import arrayToQPolygonF
-
-    return arrayToQPolygonF(x, y)
+    """Points for QPainter, copied at NumPy's speed. pyqtgraph's would delay the first page."""
+    polygon = QPolygonF()
+    if len(x):
+        polygon.resize(len(x))
+        memory = VoidPtr(polygon.data(), 16 * len(x), True)
+        points = np.frombuffer(memory, np.float64).reshape(-1, 2)
+        points[:, 0], points[:, 1] = x, y
+    return polygon
 
 
 def round_step(least: float) -> float:

@@ -1,5 +1,7 @@
 """How a seizure spreads from its onset: a row of maps, and each electrode's strength over time."""
 
+from itertools import groupby
+
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QFontMetricsF, QPainter
@@ -20,10 +22,13 @@ _MOST_NAMED = 8
 
 
 def arrivals_text(spread: Spread) -> str:
-    """Such as "F8 0 s, T8 +1 s, P8 +6 s"."""
-    named = [f"{name} +{after_s:.0f} s" for name, after_s in spread.arrivals[:_MOST_NAMED]]
-    more = len(spread.arrivals) - len(named)
-    return ", ".join(named) + (f" and {more} more" if more else "")
+    """Such as "First at F8, T8; P8 after 6 s; F4 after 14 s"."""
+    steps = []
+    for after_s, arrivals in groupby(spread.arrivals[:_MOST_NAMED], lambda arrival: round(arrival[1])):
+        names = ", ".join(name for name, _ in arrivals)
+        steps.append(f"{names} after {after_s} s" if after_s else f"First at {names}")
+    more = len(spread.arrivals[_MOST_NAMED:])
+    return "; ".join([*steps, *[f"then {more} more"] * bool(more)]) + "." * bool(steps)
 
 
 def paint_stages(

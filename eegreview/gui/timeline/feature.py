@@ -1,12 +1,14 @@
 """The timeline panel, and the trends that fill it in the background."""
 
 import math
+import threading
 from functools import partial
 
 from PySide6.QtCore import Qt, QTimer
 
 from eegreview.analysis.trends.cache import fill_trends
 from eegreview.analysis.trends.trends import Trends, plan_trends
+from eegreview.base.progress import Progress
 from eegreview.gui.actions import Action
 from eegreview.gui.context import Context
 from eegreview.gui.feature import Feature
@@ -33,6 +35,8 @@ class TimelineFeature(Feature):
             context.timeline_rows.add(row)
         roomy = self.timeline.roomy
         self._shown = set(context.workspace.setting("trends", list(_FAMILIES) if roomy else ["spectrogram"]))
+        self._page_is_up = threading.Event()
+        self.view.page_shown.connect(lambda *_: self._page_is_up.set())
         self._arrivals = QTimer(self, interval=1000)
         self._arrivals.timeout.connect(self.timeline.redraw)
 
@@ -74,7 +78,16 @@ class TimelineFeature(Feature):
         self._show_rows()
         if review and self.trends:
             self._arrivals.start()
-            work = partial(fill_trends, review.recording, self.trends, review.cache_folder)
+            fill = partial(fill_trends, review.recording, self.trends, review.cache_folder)
+            self._page_is_up.clear()
+
+            def work(progress: Progress) -> Trends:
+                for _ in range(50):  # the first page comes first
+                    progress(0.0, "")
+                    if self._page_is_up.wait(0.02):
+                        break
+                return fill(progress)
+
             self.context.jobs.start(
                 "trends",
                 "Trends",
