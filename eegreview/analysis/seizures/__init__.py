@@ -1,0 +1,1 @@
+"""Finding seizures, and learning to. Private: see docs/api.md for the public names."""

@@ -1,0 +1,110 @@
+"""The one interface of all seizure detectors."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, ClassVar, Self
+
+import numpy as np
+
+from eegreview.analysis.seizures.examples import (
+    BACKGROUND,
+    Excerpt,
+    Marked,
+    stretches_to_learn,
+)
+from eegreview.analysis.seizures.pairs import PairReader, PairSignal
+from eegreview.base.arrays import Array
+from eegreview.base.progress import Progress, no_progress
+from eegreview.recording.filters import Filters
+from eegreview.recording.recording import Recording
+
+_BACKGROUND_FOR_ONE_PATIENT_S = 2 * 3600
+_BACKGROUND_FOR_ALL_PATIENTS_S = 10 * 3600
+
+
+@dataclass(frozen=True)
+class Detector(ABC):
+    """A trained model: plain `arrays`, and a `card` of JSON that says what it is and how it was made.
+
+    Signal becomes `features`, features become `evidence` for each second, and `settled` turns a recording's
+    evidence into log odds that are above zero in a seizure. Every detector has the array "typical":
+    the features of its training background, pairs × features.
+    """
+
+    arrays: Mapping[str, Array]
+    card: Mapping[str, Any] = field(default_factory=dict)
+
+    method: ClassVar[str]
+    title: ClassVar[str]
+    filters: ClassVar[Filters]
+    context_s: ClassVar[int]
+    """How far a second's features reach to each side."""
+    shortest_s: ClassVar[int]
+    """The shortest stretch of one class that it can learn from."""
+    needs_true_amplitudes: ClassVar[bool] = True
+    builds_on_general: ClassVar[bool] = False
+    """Whether `fit` has a use for a `general` model of the same method."""
+
+    @property
+    def name(self) -> str:
+        return str(self.card.get("name") or self.title)
+
+    @property
+    @abstractmethod
+    def feature_names(self) -> Sequence[str]:
+        """In a reader's words. Features that share a name are explained together."""
+
+    @abstractmethod
+    def features(self, signal: PairSignal) -> tuple[Array, Array]:
+        """Seconds × pairs × features, and seconds × pairs: where they could be measured."""
+
+    @abstractmethod
+    def evidence(self, features: Array, usable: Array) -> Array:
+        """The log odds of a seizure in each second, from that second's features alone."""
+
+    @abstractmethod
+    def settled(self, evidence: Array) -> Array:
+        """Log odds that heed the seconds around. NaN marks gaps and seconds with no usable signal."""
+
+    def for_patient(self, recordings: Sequence[Recording], progress: Progress = no_progress) -> Self:
+        """The detector adjusted to a patient's unlabelled EEG, for a method that does so."""
+        return self
+
+    @classmethod
+    @abstractmethod
+    def excerpts(cls, cases: Sequence[Marked], across_patients: bool, progress: Progress) -> list[Excerpt]:
+        """What `fit` learns from. Cross-validation computes them once and leaves some out."""
+
+    @classmethod
+    @abstractmethod
+    def fit(
+        cls,
+        excerpts: Sequence[Excerpt],
+        across_patients: bool,
+        general: "Detector | None" = None,
+        progress: Progress = no_progress,
+    ) -> Self:
+        """Learn from excerpts of both classes. A model of one patient may build on a `general` one."""
+
+    @classmethod
+    def stretches(
+        cls, cases: Sequence[Marked], across_patients: bool, progress: Progress
+    ) -> Iterator[tuple[Marked, PairSignal, Array]]:
+        """The signal to learn from, with each second's label. Long background is sampled, to bound memory."""
+        amounts_s = np.array([(marked.labels() == BACKGROUND).sum() for marked in cases])
+        budget_s = _BACKGROUND_FOR_ALL_PATIENTS_S if across_patients else _BACKGROUND_FOR_ONE_PATIENT_S
+        share = min(1.0, budget_s / max(1, amounts_s.sum()))
+        for number, marked in enumerate(cases):
+            reader, labels = PairReader(marked.recording), marked.labels()
+            runs = stretches_to_learn(marked, amounts_s[number] * share if share < 1 else np.inf)
+            for done, run in enumerate(runs):
+                progress((number + done / len(runs)) / len(cases), "Measuring the marked EEG")
+                yield marked, reader.read(run, cls.filters), labels[run.start : run.stop]
+
+
+def mean_background(features: Array, usable: Array, labels: Array) -> Array:
+    """The mean features of seizure-free seconds, pairs × features; an unseen pair gets the others' mean."""
+    counted = usable & (labels == BACKGROUND)[:, None]
+    sums, counts = np.einsum("spf,sp->pf", features, counted, dtype=float), counted.sum(axis=0)[:, None]
+    return np.where(counts, sums / np.maximum(counts, 1), sums.sum(axis=0) / counts.sum()).astype(np.float32)

@@ -1,0 +1,53 @@
+"""Onsets and offsets to about a second. Features blur ten seconds; the power of each second does not."""
+
+import numpy as np
+from scipy import fft
+
+from eegreview.analysis.seizures.pairs import RATE_HZ, PairSignal
+from eegreview.analysis.seizures.windows import sliding_sums
+from eegreview.base.arrays import Array
+
+SIDE_S = 4
+"""The seconds before and after a moment that are compared."""
+
+_BAND_EDGES_HZ = (2, 4, 8, 13, 25, 45)
+_PAIRS_COUNTED = 6
+_REACH_S = 10
+_SPREAD_S = 7.0
+_CLEAR_STEP = 0.7  # in log power, which is 1.4 times the amplitude
+
+
+def power_steps(signal: PairSignal) -> Array:
+    """Seconds × 2: the rise, and the fall, of log power as each second begins.
+
+    Each is the mean over the six pairs that change most, with each pair taken in the band that changes most.
+    """
+    steps = np.zeros((signal.seconds, 2), np.float32)
+    if signal.seconds < 2 * SIDE_S:
+        return steps
+    spectrum = fft.rfft(np.diff(signal.data, prepend=signal.data[:, :1]).reshape(-1, signal.seconds, RATE_HZ))
+    power = np.abs(spectrum[..., : _BAND_EDGES_HZ[-1]]) ** 2
+    levels = np.log(np.add.reduceat(power, _BAND_EDGES_HZ[:-1], axis=-1) + 1e-12).transpose(1, 0, 2)
+    means = sliding_sums(levels, SIDE_S) / SIDE_S
+    usable = sliding_sums(signal.usable.astype(np.int8), 2 * SIDE_S) == 2 * SIDE_S
+    change = (means[SIDE_S:] - means[:-SIDE_S]) * usable[..., None]
+    for column, by_pair in enumerate([change.max(axis=-1), -change.min(axis=-1)]):
+        steps[SIDE_S : SIDE_S + len(change), column] = np.sort(by_pair)[:, -_PAIRS_COUNTED:].mean(axis=1)
+    return steps
+
+
+def _nearest_step(steps: Array, second: int, first: int, last: int) -> int:
+    candidates = np.arange(max(first, second - _REACH_S), min(last, second + _REACH_S + 1))
+    weighted = steps[candidates] * np.exp(-0.5 * ((candidates - second) / _SPREAD_S) ** 2)
+    return int(candidates[weighted.argmax()]) if len(weighted) and weighted.max() >= _CLEAR_STEP else second
+
+
+def refined(event: range, steps: Array, scanned: range) -> range:
+    """`event` with its edges moved to a clear step nearby. An edge that the signal cuts off stays."""
+    start, stop = event.start, event.stop
+    middle = (start + stop) // 2
+    if start > scanned.start:
+        start = _nearest_step(steps[:, 0], start, scanned.start, middle)
+    if stop < scanned.stop:
+        stop = _nearest_step(steps[:, 1], stop, middle + 2, scanned.stop)
+    return range(start, stop)
