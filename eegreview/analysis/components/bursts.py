@@ -8,12 +8,13 @@ from scipy.ndimage import maximum_filter1d, uniform_filter1d
 
 from eegreview.analysis.components.patch import LEVEL_BINS, Patch
 from eegreview.analysis.components.scalp import ramp
-from eegreview.analysis.components.stretch import TINY, Stretch, contrast, covariance
+from eegreview.analysis.components.stretch import TINY, Spectra, Stretch, contrast, covariance
 from eegreview.base.arrays import Array
 
 _MUSCLE_EDGES_HZ = (11.0, 18.0, 28.0, 44.0, 72.0, np.inf)
 _ONLY_MUSCLE_HZ = 28.0
-_TONIC = 4.0
+_BRAIN_BAND_HZ = (6.0, 16.0)
+_TONIC = 3.0
 _MOST_SOURCES = 32
 _LINE_HZ = 1.25
 
@@ -27,40 +28,55 @@ def _stacked(
     return np.array(filters), np.array([patterns[:, :count] for _, _, patterns in found])
 
 
-def _without_tone(quiet: Array, brain: Array) -> Array:
-    """`quiet` with steady muscle cut down: no direction may far exceed what the brain's field allows it."""
-    ratios, _, patterns = contrast(quiet, brain)
-    return (patterns * np.clip(ratios, 0, _TONIC * np.quantile(ratios, 0.6))) @ patterns.T
+class _Brain:
+    """The brain's covariance in a fast band: that of the quietest moments, with steady muscle cut down."""
+
+    def __init__(self, stretch: Stretch, spectra: Spectra, fast: Array) -> None:
+        loudness = uniform_filter1d((np.abs(fast) ** 2).sum(axis=(0, 2)), 5)
+        least, low, usual = np.quantile(loudness, [0.05, 0.12, 0.4])
+        self.quiet = loudness <= np.clip(2 * least, low, usual)
+        slow = spectra.band(*_BRAIN_BAND_HZ)
+        self._field = stretch.brain_covariance(slow)
+        self._power = np.median((np.abs(slow[:, self.quiet]) ** 2).sum(axis=0).mean(axis=1))
+
+    def covariance(self, values: Array, low_hz: float) -> Array:
+        """No direction may far exceed the others, nor a spectrum that falls as 1/f² from 10 Hz."""
+        ratios, _, patterns = contrast(covariance(values[:, self.quiet]), self._field)
+        allowed = _TONIC * min(np.quantile(ratios, 0.6), self._power * (10 / low_hz) ** 2)
+        return (patterns * (np.minimum(np.maximum(ratios, 0), allowed))) @ patterns.T
+
+
+def _sharp_waves(spectra: Spectra) -> Array:
+    """The frames with a spike, which is fast too but fades above 25 Hz where muscle does not."""
+    high, middle = ((np.abs(spectra.band(*ends)) ** 2).sum(axis=2) for ends in ((28, 48), (11, 28)))
+    high_rise, middle_rise = (
+        uniform_filter1d(np.maximum(0, power - np.median(power, axis=1)[:, None]).sum(axis=0), 3)
+        for power in (high, middle)
+    )
+    usual = np.median(middle.sum(axis=0)) + TINY
+    return ramp(high_rise / (middle_rise + TINY), 0.2, 0.08) * ramp(middle_rise / usual, 0.5, 2)
 
 
 def muscle_patch(stretch: Stretch, times_s: Array, acting: Array) -> Patch | None:
     """Muscle above 11 Hz, wherever on the scalp, while `acting` (over `times_s`)."""
-    spectra = stretch.spectra(0.25)
+    spectra, fast_hz = stretch.spectra(0.25), min(_ONLY_MUSCLE_HZ, 0.3 * stretch.rate_hz)
     edges = np.unique(np.searchsorted(spectra.bins_hz, _MUSCLE_EDGES_HZ))
-    fast = spectra.band(min(_ONLY_MUSCLE_HZ, 0.3 * stretch.rate_hz), np.inf)
-    loudness = uniform_filter1d((np.abs(fast) ** 2).sum(axis=(0, 2)), 5)
-    quiet = (loudness <= np.quantile(loudness, 0.4))[:, None].astype(float)
-    brain = stretch.brain_covariance(spectra.band(6, 16))
-    ratios, filters, _ = contrast(covariance(fast), _without_tone(covariance(fast, quiet), brain))
-    excess = np.abs(np.tensordot(filters[: max(1, len(ratios) // 3)], fast, 1)) ** 2
-    gate = ramp(maximum_filter1d(uniform_filter1d(excess.mean(axis=(0, 2)), 3), 3), 2, 5)
-    # A spike is fast too, but it fades above 25 Hz where muscle does not.
-    high, middle = ((np.abs(spectra.band(*ends)) ** 2).sum(axis=2) for ends in ((28, 48), (11, 28)))
-    rises = [
-        uniform_filter1d(np.maximum(0, each - np.median(each, axis=1)[:, None]).sum(axis=0), 3)
-        for each in (high, middle)
-    ]
-    sharp_wave = ramp(rises[0] / (rises[1] + TINY), 0.2, 0.08) * ramp(
-        rises[1] / (np.median(middle.sum(axis=0)) + TINY), 0.5, 2
-    )
-    gate *= np.interp(spectra.times_s, times_s, acting) * (1 - sharp_wave)
+    fast = spectra.band(fast_hz, 2.5 * fast_hz)
+    brain = _Brain(stretch, spectra, fast)
+    filters = contrast(covariance(fast), brain.covariance(fast, 1.5 * fast_hz))[1]
+    excess = uniform_filter1d((np.abs(np.tensordot(filters, fast, 1)) ** 2).mean(axis=2), 5, axis=1)
+    gate = ramp(maximum_filter1d(np.sort(excess, axis=0)[-3:].mean(axis=0), 3), 3, 7)
+    # The squares of a Hann frame's bins sum to three times the signal's variance.
+    size_uv = np.sqrt(uniform_filter1d((np.abs(fast) ** 2).sum(axis=2), 3, axis=1).max(axis=0, initial=0) / 3)
+    gate *= ramp(maximum_filter1d(size_uv, 3), 3.5, 6)
+    gate *= np.interp(spectra.times_s, times_s, acting) * (1 - _sharp_waves(spectra))
     found, shapes = [], [np.ones(edges[0])]
     for first, last in itertools.pairwise(edges):
         values = spectra.values[..., first:last]
         found.append(
-            contrast(covariance(values, gate[:, None]), _without_tone(covariance(values, quiet), brain))
+            contrast(covariance(values, gate[:, None]), brain.covariance(values, spectra.bins_hz[first]))
         )
-        usual = np.median(np.abs(values[:, quiet[:, 0] > 0]) ** 2, axis=(0, 1))
+        usual = np.median(np.abs(values[:, brain.quiet]) ** 2, axis=(0, 1))
         shapes.append(usual / (usual.mean() + TINY))
     filters, patterns = _stacked(found, 1.5, _MOST_SOURCES)
     floors = np.tile(np.concatenate(shapes), (filters.shape[1], 1))

@@ -7,16 +7,19 @@ field at other frequencies, since the artifact's own band may hold no clean mome
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.ndimage import maximum_filter1d, uniform_filter1d
+from scipy.ndimage import maximum_filter1d, median_filter, minimum_filter1d, uniform_filter1d
 
 from eegreview.analysis.components.patch import Patch, local_power
 from eegreview.analysis.components.scalp import ramp
-from eegreview.analysis.components.stretch import TINY, Spectra, Stretch, covariance
+from eegreview.analysis.components.stretch import TINY, Spectra, Stretch, covariance, typical_covariance
 from eegreview.base.arrays import Array
 
 _EYE_TOP_HZ = 14.0
-_EYE_BAND_HZ = (0.0, 5.0)
+_EYE_BAND_HZ = (0.5, 6.0)
+_TELLING_BINS = 7
+_AROUND_FRAMES = 13
 _BRAIN_BAND_HZ = (9.0, 20.0)
+_RHYTHM_POINTS = 100  # enough frames × bins to learn a rhythm's field from
 
 
 def _minimum_variance(patterns: Array, brain: Array) -> Array:
@@ -25,20 +28,16 @@ def _minimum_variance(patterns: Array, brain: Array) -> Array:
     return np.linalg.pinv(patterns.T @ weighted, hermitian=True) @ weighted.T
 
 
-def _floors(values: Array, power: Array, filters: Array, patterns: Array, brain: Array) -> Array:
-    """The brain's power in each source by bin: its quiet level, unless the rest of the EEG implies less."""
-    rest = values - np.tensordot(patterns @ filters, values, 1)
-    whitener = np.linalg.inv(np.linalg.cholesky(brain))
-    freedom = max(1, len(brain) - len(filters))
-    scale = np.median((np.abs(np.tensordot(whitener, rest, 1)) ** 2).sum(axis=0), axis=0) / freedom
-    implied = np.diag(filters @ brain @ filters.T)[:, None] * scale
-    return np.minimum(2 * np.quantile(power, 0.3, axis=1), 1.5 * implied) + TINY
+def _rest_power(values: Array, patterns: Array, brain: Array) -> Array:
+    """Frames × bins: the scale of `brain` that the EEG outside the artifact's patterns implies."""
+    rest = np.eye(len(brain)) - patterns @ _minimum_variance(patterns, brain)
+    whitened = np.tensordot(np.linalg.solve(np.linalg.cholesky(brain), rest), values, 1)
+    return (np.abs(whitened) ** 2).sum(axis=0) / max(1, len(brain) - patterns.shape[1]) + TINY
 
 
-def _stands_out(power: Array, floors: Array) -> Array:
-    """Sources × frames: whether a source is well above the brain there or in the next frame."""
-    excess = power.sum(axis=2) / floors.sum(axis=1, keepdims=True)
-    return ramp(maximum_filter1d(excess, 3, axis=1), 1.5, 4)
+def _levels(rest: Array) -> Array:
+    """How loud the brain is around each frame, against its usual level. Brief events do not count."""
+    return median_filter(np.median(rest / np.median(rest, axis=0), axis=1), _AROUND_FRAMES)
 
 
 def _likeness(first: Array, second: Array) -> Array:
@@ -58,16 +57,19 @@ def _derivations(stretch: Stretch, group: Array) -> Array | None:
 
 
 def _regressed(values: Array, derivation: Array, brain: Array) -> Array:
-    """The field that goes with a derivation's large deflections."""
+    """The field that goes with a derivation's deflections, where they most exceed the rest of the EEG."""
+    pattern = covariance(values) @ derivation
     for _ in range(2):
-        size = local_power(np.tensordot(derivation, values, 1)).sum(axis=1, keepdims=True)
-        # The largest count alike, so that one movement artifact does not set the field.
-        pattern = (
-            covariance(values, np.minimum(size, np.quantile(size, 0.9) ** 2 / (size + TINY))) @ derivation
-        )
         pattern /= np.abs(pattern).max() + TINY
-        derivation = np.linalg.solve(brain, pattern)
-    return pattern
+        size = local_power(np.tensordot(derivation, values, 1)).sum(axis=1)
+        rest = uniform_filter1d(_rest_power(values, pattern[:, None], brain).sum(axis=1), 3)
+        clearness = size / (rest + 1e-3 * rest.mean())
+        weights = np.minimum(clearness, np.quantile(clearness, 0.95)) ** 2 / (
+            size + 1e-3 * size.mean() + TINY
+        )
+        pattern = covariance(values, weights[:, None] / (weights.max() + TINY)) @ derivation
+        derivation = np.linalg.solve(brain, pattern / (np.abs(pattern).max() + TINY))
+    return pattern / (np.abs(pattern).max() + TINY)
 
 
 def eye_patch(stretch: Stretch, sideways: bool) -> Patch | None:
@@ -76,6 +78,14 @@ def eye_patch(stretch: Stretch, sideways: bool) -> Patch | None:
     above, beside = (_derivations(stretch, group) for group in (scalp.above_eyes, scalp.beside_eyes))
     spectra = stretch.spectra(1.0, _BRAIN_BAND_HZ[1])
     brain, slow = stretch.brain_covariance(spectra.band(*_BRAIN_BAND_HZ)), spectra.band(*_EYE_BAND_HZ)
+    # The slope, in which drifts count for little.
+    slow = slow * np.arange(1, slow.shape[2] + 1)
+    rhythmic = stretch.rhythmic(spectra)
+    # A seizure under way is cancelled like the rest of the brain, and has no say in the eyes' field.
+    if rhythmic.any():
+        brain = brain + min(1.0, rhythmic.sum() / _RHYTHM_POINTS) * typical_covariance(
+            spectra.values, rhythmic.T
+        )
     fields, plausible = [], []
     # Both eyes move together. What one side does alone is a loose electrode, or focal slowing to be kept.
     if above is not None:
@@ -106,6 +116,16 @@ def _field_patch(
 ) -> Patch | None:
     values, filters = spectra.band(0, top_hz), _minimum_variance(patterns, brain)
     power = local_power(np.tensordot(filters, values, 1))
-    floors = _floors(values, power, filters, patterns, brain)
-    gate = plausible * _stands_out(power, floors)
-    return stretch.patch(spectra, (0, values.shape[2]), filters[None], patterns[None], floors, gate)
+    rest = _rest_power(values, patterns, brain)
+    levels = _levels(rest)
+    # The brain's part of a source is its quiet level, unless the rest of the EEG implies less.
+    implied = np.diag(filters @ brain @ filters.T)[:, None] * np.median(rest / levels[:, None], axis=0)
+    floors = np.minimum(2 * np.quantile(power / levels[:, None], 0.3, axis=1), 1.5 * implied) + TINY
+    excess = (power / floors[:, None])[..., :_TELLING_BINS].mean(axis=2) / levels
+    gate = plausible * ramp(maximum_filter1d(excess, 3, axis=1), 1.5, 4)
+    # A blink or a pop stands out of the seconds around it, which a rhythm does not.
+    brief = ramp(maximum_filter1d(excess[0], 3) / (minimum_filter1d(excess[0], _AROUND_FRAMES) + 1), 2, 4)
+    mask = 1 - stretch.rhythmic(spectra) * (1 - brief)
+    return stretch.patch(
+        spectra, (0, values.shape[2]), filters[None], patterns[None], floors, gate, mask, levels
+    )

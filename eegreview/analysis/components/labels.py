@@ -34,7 +34,7 @@ def _place(sizes: Array, scalp: Scalp) -> str:
 def _eyes(traits: Traits, scalp: Scalp) -> list[_Score]:
     """The eyeball is a standing dipole: the lids give slow waves above it, turning gives opposite ones beside it."""
     sizes, field, place = traits.spatial, traits.field, _place(traits.spatial, scalp)
-    slow = ramp(_band_share(traits, 0, 8), 0.4, 0.7) * ramp(traits.size_uv, 8, 20)
+    slow = ramp(_band_share(traits, 0, 8), 0.4, 0.7) * ramp(traits.size_uv, 18, 32)
     above = scalp.largest(sizes, scalp.above_eyes)
     both_eyes = min(
         scalp.largest(field, scalp.above_eyes & side) for side in (scalp.across < 0, scalp.across > 0)
@@ -71,7 +71,7 @@ def _artifacts(traits: Traits, scalp: Scalp) -> list[_Score]:
     muscle = fast * ramp(traits.fast_ratio, 0.2, 0.5) * ramp(traits.size_uv, 3, 8) * (1 - max(mains, heart))
     # Without positions, a single contact may well be the focus.
     alone = ramp(scalp.support(np.abs(traits.field))[lead], 0.3, 0.12) * scalp.placed
-    electrode = alone * ramp(scalp.support(traits.spatial)[lead], 0.6, 0.35) * ramp(traits.size_uv, 20, 50)
+    electrode = alone * ramp(traits.size_uv, 30, 70)
     return [
         *_eyes(traits, scalp),
         _Score("mains", mains, f"A steady line at {traits.mains_hz:.0f} Hz, largest at {place}."),

@@ -46,7 +46,7 @@ def resampled(values: Array, known_s: Array, times_s: Array) -> Array:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Patch:
-    """`gate` and `mask` run at even steps from `start_s` to `stop_s`; an axis of length 1 holds for all."""
+    """`levels`, `gate` and `mask` run at even steps from `start_s` to `stop_s`; an axis of length 1 holds for all."""
 
     start_s: float
     stop_s: float
@@ -62,6 +62,8 @@ class Patch:
     """Bands × channels × sources."""
     floors: Array
     """Sources × bins, in µV²."""
+    levels: Array
+    """1 × times: a factor on `floors`, as the brain grows louder and quieter."""
     gate: Array
     """Sources × times: when each source is the artifact's, 0 to 1."""
     mask: Array
@@ -83,11 +85,11 @@ class Patch:
         for band, weights in zip(bands, self.filters, strict=True):
             sources[..., band] = np.tensordot(weights, spectra[..., band], 1)
         times_s = start_s + frames.times_s(spectra.shape[1])
-        gate, mask = (
+        levels, gate, mask = (
             resampled(values, np.linspace(self.start_s, self.stop_s, values.shape[1]), times_s)
-            for values in (self.gate, self.mask)
+            for values in (self.levels, self.gate, self.mask)
         )
-        gain = np.maximum(0, 1 - self.floors[:, None] / (local_power(sources) + 1e-30))
+        gain = np.maximum(0, 1 - self.floors[:, None] * levels.T / (local_power(sources) + 1e-30))
         sources *= gain * gate[:, :, None] * mask.take(range(self.edges[-1]), axis=0, mode="clip").T
         removed = np.zeros_like(spectra)
         for band, patterns in zip(bands, self.patterns, strict=True):

@@ -15,7 +15,7 @@ from eegreview.base.errors import EEGReviewError
 from eegreview.recording.recording import Recording
 
 FORMAT_VERSION = 1
-_ARRAYS = ("filters", "patterns", "floors", "gate", "mask")
+_ARRAYS = ("filters", "patterns", "floors", "levels", "gate", "mask")
 _TILE_S = 16.0
 _CACHED_TILES = 8
 

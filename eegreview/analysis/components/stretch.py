@@ -22,7 +22,7 @@ from eegreview.recording.recording import Recording, Span
 
 TINY = 1e-12
 _SMOOTH_FIELD_SHARE = 0.3
-_MASK_STEP_S = 0.5
+_MASK_STEP_S = 0.25
 
 
 class Spectra(NamedTuple):
@@ -45,13 +45,11 @@ def covariance(values: Array, weights: Array | float = 1.0) -> Array:
     return scaled.view(float) @ scaled.view(float).T
 
 
-def typical_covariance(values: Array) -> Array:
-    """With a trace of 1, every point counting alike so that artifacts cannot dominate it."""
-    found = (
-        covariance(values, 1 / (local_power(values).sum(axis=0) + TINY))
-        if values.size
-        else np.eye(len(values))
-    )
+def typical_covariance(values: Array, weights: Array | float = 1.0) -> Array:
+    """With a trace of 1, loud points counting no more than others so that artifacts cannot dominate it."""
+    if not values.size:
+        return np.eye(len(values)) / len(values)
+    found = covariance(values, weights / (local_power(values).sum(axis=0) + TINY))
     return found / (found.trace() + TINY)
 
 
@@ -134,20 +132,17 @@ class Stretch:
         rhythm = ictal_evidence(spectra, frames.frequencies_hz, scalp).rhythm.sum(axis=0).T
         return rhythm, frames.frequencies_hz[: len(rhythm)], block.start_s + frames.times_s(rhythm.shape[1])
 
-    def _sparing(self, bins_hz: Array) -> Array:
-        """The mask that leaves every cerebral rhythm alone, whatever the components were called."""
+    def rhythmic(self, spectra: Spectra) -> Array:
+        """Bins up to 30 Hz × frames: 1 at a cerebral rhythm, whatever the components were called."""
         rhythm, rhythm_hz, rhythm_s = self._rhythm
-        if rhythm.max() < 0.15:
-            return np.ones((1, 1))
-        # A rhythm spreads over a bin and a half to each side in the patch's shorter frames.
-        width = 2 * round(1.5 * bins_hz[1] / rhythm_hz[1]) + 1
-        spared = ramp(maximum_filter(rhythm, (width, 3)), 0.15, 0.45)
-        times_s = np.linspace(*self.span, round(self.span.duration_s / _MASK_STEP_S) + 1)
-        kept_hz = bins_hz[: np.searchsorted(bins_hz, rhythm_hz[-1]) + 1]
-        by_bin = [
-            np.interp(kept_hz, rhythm_hz, frame, right=0) for frame in resampled(spared, rhythm_s, times_s).T
-        ]
-        return 1 - np.array(by_bin).T
+        # A rhythm spreads over a bin and a half to each side in these shorter frames.
+        width = 2 * round(1.5 * spectra.bins_hz[1] / rhythm_hz[1]) + 1
+        clear = ramp(maximum_filter(rhythm, (width, 3)), 0.15, 0.45)
+        bins_hz = spectra.bins_hz[: np.searchsorted(spectra.bins_hz, rhythm_hz[-1]) + 1]
+        return (
+            resampled(resampled(clear.T, rhythm_hz, bins_hz).T, rhythm_s, spectra.times_s)
+            * (bins_hz < rhythm_hz[-1])[:, None]
+        )
 
     def patch(
         self,
@@ -158,12 +153,23 @@ class Stretch:
         floors: Array,
         gate: Array,
         mask: Array | None = None,
+        levels: Array | None = None,
     ) -> Patch | None:
-        """A patch from a learner's findings, `gate` being over the frames; None if it would remove nothing."""
+        """A patch from a learner's findings, or None if it would remove nothing.
+
+        `gate`, `mask` and `levels` run over the frames. The default mask spares every cerebral rhythm.
+        """
         if not len(floors) or gate.max() < 0.05:
             return None
-        mask = self._sparing(spectra.bins_hz[: edges[-1]]) if mask is None else mask
-        gate = resampled(gate, spectra.times_s, np.linspace(*self.span, len(spectra.times_s) + 1))
+
+        def evened(values: Array, step_s: float) -> Array:
+            if (values == values[:, :1]).all():
+                return values[:, :1].astype(np.float32)
+            times_s = np.linspace(*self.span, round(self.span.duration_s / step_s) + 1)
+            return resampled(values, spectra.times_s, times_s).astype(np.float32)
+
+        mask = (1 - self.rhythmic(spectra) if mask is None else mask)[: edges[-1]]
+        step_s = spectra.frames.hop / self.rate_hz
         return Patch(
             start_s=self.span.start_s,
             stop_s=self.span.stop_s,
@@ -175,6 +181,7 @@ class Stretch:
             filters=filters.astype(np.float32),
             patterns=patterns.astype(np.float32),
             floors=floors.astype(np.float32),
-            gate=gate.astype(np.float32),
-            mask=mask.astype(np.float32),
+            levels=evened(np.ones((1, 1)) if levels is None else levels[None], step_s),
+            gate=evened(gate, step_s),
+            mask=evened(mask, max(step_s, _MASK_STEP_S)),
         )
