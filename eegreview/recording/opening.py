@@ -1,13 +1,108 @@
-"""Opening a recording of any supported format."""
+"""Opening a recording of any supported format, from any file of its set."""
 
+from collections.abc import Callable
 from pathlib import Path
 
+from eegreview.base.errors import EEGReviewError
+from eegreview.recording.edf.header import BLOCK_BYTES, looks_like_edf
 from eegreview.recording.edf.reader import EdfRecording
 from eegreview.recording.recording import Recording
+from eegreview.recording.source_file import SourceFile
+from eegreview.recording.vendors import brainvision, nihon_kohden, others, persyst
+from eegreview.recording.vendors.raw import reading_with_mne
+from eegreview.recording.vendors.sets import companion, missing
 
-RECORDING_SUFFIXES = (".edf", ".bdf")
+_EDF_SUFFIXES = (".edf", ".bdf", ".rec")
+_READERS: dict[str, tuple[str, Callable[[Path], Recording]]] = {
+    ".vhdr": ("BrainVision", brainvision.open_brainvision),
+    ".set": ("EEGLAB", others.open_eeglab),
+    ".eeg": ("Nihon Kohden", nihon_kohden.open_nihon_kohden),
+    ".lay": ("Persyst", persyst.open_persyst),
+    ".data": ("Nicolet", others.open_nicolet),
+    ".fif": ("FIF", others.open_fif),
+}
+# For each other file of a set, the files that may lead it.
+_LEADERS = {
+    ".eeg": (".vhdr",),
+    ".vmrk": (".vhdr",),
+    ".dat": (".lay", ".vhdr"),
+    ".fdt": (".set",),
+    ".head": (".data",),
+    ".21e": (".EEG",),
+    ".pnt": (".EEG",),
+    ".log": (".EEG",),
+}
+_UNREADABLE = {
+    "a Natus Nicolet (NicoletOne)": ".e",
+    "a Natus NeuroWorks (XLTEK)": ".erd .etc .stc .ent .snc .epo .vtc",
+    "a Micromed": ".trc .vwr",
+    "a Cadwell": ".ezdata .ezdataindex .flex .arc .eas .ez3",
+    "a Compumedics ProFusion": ".sdy .rda .slp",
+    "a Compumedics Curry": ".cdt .dap .rs3",
+    "a Neuroscan or ANT Neuro": ".cnt",
+    "an EGI Net Station": ".mff .raw",
+    "a Stellate Harmonie": ".sig .sts",
+    "an Embla": ".ebm",
+    "a Blackrock": ".nev .ns2 .ns3 .ns4 .ns5 .ns6",
+    "a Neuralynx": ".ncs",
+    "a protected BrainVision": ".ahdr .amrk",
+    "a MEF": ".mef .mefd",
+    "a GDF": ".gdf",
+    "an XDF": ".xdf",
+    "an NWB": ".nwb",
+    "a DICOM": ".dcm",
+}
+_EXPORT = "Export it as EDF+ from the system that recorded it."
+
+RECORDING_SUFFIXES = tuple(dict.fromkeys((*_EDF_SUFFIXES, *_READERS, *_LEADERS)))
 
 
-def open_recording(path: Path | str) -> Recording:
-    """Read a file's header; samples are read when asked for."""
-    return EdfRecording(Path(path))
+def open_recording(path: Path | str, *, allow_marks_only: bool = False) -> Recording:
+    """Read a file's header; samples are read when asked for.
+
+    An EDF+ file of annotations alone, which has no channels, opens only with `allow_marks_only`.
+    """
+    path = Path(path)
+    suffix = ".fif" if path.name.lower().endswith(".fif.gz") else path.suffix.lower()
+    vendor = next((name for name, suffixes in _UNREADABLE.items() if suffix in suffixes.split()), None)
+    head = b"" if vendor and path.is_dir() else _head(path)
+    if suffix in _EDF_SUFFIXES or looks_like_edf(head):
+        recording = EdfRecording(path)
+        if not (recording.channels or allow_marks_only):
+            raise EEGReviewError(f"{path}: it holds marks but no signal. Import them into their recording.")
+        return recording
+    if vendor or head.startswith(b"* MICROMED"):
+        raise EEGReviewError(
+            f"{path}: this is {vendor or 'a Micromed'} file, which cannot be read. {_EXPORT}"
+        )
+    if suffix in _LEADERS and not (suffix == ".eeg" and head.startswith(nihon_kohden.SIGNATURES)):
+        path = _leader(path, suffix)
+        suffix = path.suffix.lower()
+    if suffix not in _READERS:
+        known = ", ".join(name for name, _ in _READERS.values())
+        raise EEGReviewError(f"{path}: this is not a recording in a known format (EDF, BDF, {known}).")
+    name, reader = _READERS[suffix]
+    with reading_with_mne(path, name):
+        try:
+            return reader(path)
+        except KeyError as error:
+            raise EEGReviewError(f"{path}: cannot be read as {name}; its header lacks {error}.") from error
+
+
+def _head(path: Path) -> bytes:
+    head = SourceFile(path).read(0, BLOCK_BYTES)
+    if not head:
+        raise EEGReviewError(f"{path}: the file is empty.")
+    return head
+
+
+def _leader(path: Path, suffix: str) -> Path:
+    if found := next(filter(None, (companion(path, ending) for ending in _LEADERS[suffix])), None):
+        return found
+    names = " or ".join(path.stem + ending for ending in _LEADERS[suffix])
+    error = missing(path, names, "samples" if _LEADERS[suffix][0] in (".EEG", ".data") else "header")
+    if suffix == ".eeg":
+        raise EEGReviewError(
+            f"{error} If it is not BrainVision but Natus, Nicolet or Deltamed, it cannot be read. {_EXPORT}"
+        )
+    raise error

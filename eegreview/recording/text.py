@@ -24,3 +24,8 @@ def listed(names: Iterable[str], most: int = 4) -> str:
 def counted(count: int, noun: str) -> str:
     """Such as "1 mark" or "1,200 marks"."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def printable(text: str) -> str:
+    """`text` on one line, without the control codes that would steer a terminal."""
+    return "".join(letter if letter.isprintable() else " " for letter in text)

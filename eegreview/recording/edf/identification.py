@@ -72,7 +72,8 @@ def read_start(fields: dict[str, str], notices: list[str]) -> datetime | None:
     return None if start == _UNKNOWN_START and not long_date else start
 
 
-def _known(text: str) -> str:
+def known_text(text: str) -> str:
+    """`text`, or "" if it is a placeholder such as "X" or "No_Name"."""
     return "" if _PLACEHOLDER.fullmatch(text) else text
 
 
@@ -81,19 +82,19 @@ def read_patient(text: str) -> Patient:
     words = text.split()
     if len(words) < 4 or words[1].upper() not in ("M", "F", "X"):
         one_code = len(words) == 1 and any(map(str.isdigit, text))
-        return Patient(code=_known(text)) if one_code else Patient(name=_known(text))
+        return Patient(code=known_text(text)) if one_code else Patient(name=known_text(text))
     born = _long_date(words[2])
     return Patient(
-        code=_known(words[0]),
-        name=_known(words[3]).replace("_", " "),
-        sex=_known(words[1].upper()),
+        code=known_text(words[0]),
+        name=known_text(words[3]).replace("_", " "),
+        sex=known_text(words[1].upper()),
         birth_date=born.isoformat() if born else "",
     )
 
 
 def read_study(text: str) -> str:
     stated = _STARTDATE.match(text)
-    return _known(stated[2] if stated else text)
+    return known_text(stated[2] if stated else text)
 
 
 def ascii_text(text: str) -> str:

@@ -6,6 +6,7 @@ coarser step. That is never so coarse as to hurt the ordinary signal: a huge art
 
 import math
 from dataclasses import dataclass, field
+from itertools import product
 
 import numpy as np
 
@@ -27,6 +28,8 @@ class Encoding:
     coding: Coding
     unit: str
     physical: tuple[str, str]
+    error: float = 0.0
+    """How far rounding those texts moved the range, in steps."""
 
 
 @dataclass
@@ -62,10 +65,13 @@ def _encoding(channel: Channel, wanted: Coding, bits: int) -> Encoding | None:
         if low != high and max(len(low), len(high)) <= 8:
             coding = Coding(digital, (float(low) * factor, float(high) * factor), bits)
             error = max(abs(a - b) for a, b in zip(coding.physical, physical, strict=True)) / abs(wanted.step)
-            usual = factor == wanted.unit_factor
-            # Some readers know only µV, so another unit has to be exact where µV is not.
-            options.append(((error > 1e-6, not usual, error), Encoding(coding, unit, (low, high))))
-    return min(options, key=lambda option: option[0])[1] if options else None
+            options.append(Encoding(coding, unit, (low, high), round(error, 6)))
+
+    def merit(option: Encoding) -> tuple[bool, bool, float]:
+        # Some readers know only µV, so another unit has to be the source's, or exact where µV is not.
+        return option.error > 0, MICROVOLTS_IN.get(option.unit) != wanted.unit_factor, option.error
+
+    return min(options, key=merit, default=None)
 
 
 def unchanged_encoding(channel: Channel, source: Coding | None, bits: int) -> Encoding | None:
@@ -88,6 +94,22 @@ def _covers(encoding: Encoding, low: float, high: float) -> bool:
     return min(encoding.coding.physical) - slack <= low and high <= max(encoding.coding.physical) + slack
 
 
+def _on_source_grid(channel: Channel, source: Coding, low: float, high: float, bits: int) -> Encoding | None:
+    """The source's step over a range that holds `low` to `high`; narrower ones are easier to state exactly."""
+    centre = round(((low + high) / 2 - source.zero) / source.step)
+    ranges = [
+        digital_range(bits),
+        *((-end, end) for end in (2**14, 32_000, 10**6, 8 * 10**6) if end < 1 << bits - 1),
+    ]
+    options = []
+    for shift, digital in product((0, round(centre, -3), centre), ranges):
+        first, last = (source.zero + (shift + end) * source.step for end in digital)
+        encoding = _encoding(channel, Coding(digital, (first, last), bits), bits)
+        if encoding and _covers(encoding, low, high):
+            options.append(encoding)
+    return min(options, key=lambda option: option.error, default=None)
+
+
 def fitted_encoding(channel: Channel, source: Coding | None, extent: Extent, bits: int) -> Encoding:
     """The encoding for values that may no longer lie in the source's range, or never had one."""
     low, high = extent.low, extent.high
@@ -103,13 +125,8 @@ def fitted_encoding(channel: Channel, source: Coding | None, extent: Extent, bit
     if step < (high - low) / levels:
         low = min(max(middle - step * levels / 2, low), high - step * levels)
         high = low + step * levels
-    if source and step == own:
-        centre = round(((low + high) / 2 - source.zero) / step)
-        for shift in (0, centre):
-            ends = (source.zero + (shift + digital[0]) * step, source.zero + (shift + digital[1]) * step)
-            shifted = _encoding(channel, Coding(digital, ends, bits), bits)
-            if shifted and _covers(shifted, low, high):
-                return shifted
+    if source and step == own and (shifted := _on_source_grid(channel, source, low, high, bits)):
+        return shifted
     margin = max(abs(low), abs(high), 1.0) * 1e-7
     for _ in range(12):  # the header's few digits may round the range inwards
         fitted = _encoding(channel, Coding(digital, (low - margin, high + margin), bits), bits)

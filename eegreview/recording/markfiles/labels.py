@@ -21,7 +21,7 @@ _NOT_A_FINDING = re.compile(
     r"\?|\b(no|not|non|without|free|false|denies|kein\w*|pas|sans|sin|nessuna|geen|pre|post|peri|inter|before|after"
     r"|possibl[ey]|poss|probabl[ey]|maybe|suspect\w*|suspicious|query|questionable|unclear|suggested|rejected"
     r"|unconfirmed|pnes|psychogenic|nonepileptic|pseudo|functional|history|hx|risk|precautions?|medications?|test"
-    r"|button|alarm|detect\w*|probability|like|rule|r o|removed)\b"
+    r"|button|alarm|detect\w*|probability|like|rule|r o|removed|note)\b"
 )
 _AFFIRMING = re.compile(r"\b(non (motor|convulsive|specific)|without (impaired|clinical|motor|loss))\b")
 _END = re.compile(r"\b(ends?|ended|offset|off|stops?|stopped|over|fin|fine|ende)\b")
@@ -30,7 +30,7 @@ _BACKGROUND = ("bckg", "background")
 
 
 @lru_cache(maxsize=4096)
-def _words(label: str) -> str:
+def plain_words(label: str) -> str:
     """Lower case, without accents, and split at punctuation, digits and inner capitals."""
     letters = "".join(c for c in unicodedata.normalize("NFKD", label) if not unicodedata.combining(c))
     spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", letters).casefold()
@@ -43,14 +43,14 @@ def _names_seizure(words: str) -> bool:
 
 def is_seizure_end(label: str) -> bool:
     """Whether the label marks the moment at which a seizure stops, as "seizure end" does."""
-    words = _words(label)
+    words = plain_words(label)
     return _names_seizure(words) and bool(_END.search(words)) and not _START.search(words)
 
 
 @lru_cache(maxsize=4096)
 def kind_of_label(label: str) -> str:
     """ "seizure", "spike", "artifact" or "note". In doubt it is a note: "no seizure", "sz?", "post-ictal"."""
-    words = _words(label)
+    words = plain_words(label)
     if _names_seizure(words):
         return "note" if is_seizure_end(label) or re.search(r"\bart[ie]fa[ck]t", words) else "seizure"
     if _NOT_A_FINDING.search(_AFFIRMING.sub("", words).replace("inter ictal", "")):
@@ -64,4 +64,4 @@ def is_seizure_label(label: str) -> bool:
 
 def is_background_label(label: str) -> bool:
     """The filler rows of TUH and SzCORE files, which mark no event."""
-    return _words(label) in _BACKGROUND
+    return plain_words(label) in _BACKGROUND

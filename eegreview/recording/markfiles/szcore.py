@@ -10,6 +10,8 @@ from eegreview.recording.recording import Recording
 
 COLUMNS = ("onset", "duration", "eventType", "confidence", "channels", "dateTime", "recordingDuration")
 MISSING = "n/a"
+SUGGESTED = "suggested_"
+"""Put before the event type of a mark that nobody has confirmed, so that no scorer counts it as "sz"."""
 
 
 @dataclass(frozen=True)
@@ -42,12 +44,13 @@ def write_szcore(
     events: Iterable[Event],
     *,
     extra_columns: Sequence[str] = (),
+    dated: bool = True,
     inputs: Iterable[Path | None] = (),
 ) -> None:
     """Write `events` by onset, or one `bckg` row over the whole recording if there are none."""
     rows = sorted(events, key=lambda event: (event.onset_s, event.duration_s))
     blank = ("",) * len(extra_columns)
-    started = recording.start.isoformat(" ", "seconds") if recording.start else ""
+    started = recording.start.isoformat(" ", "seconds") if recording.start and dated else ""
     with (
         whole_file(target, (*recording.files, *inputs)) as scratch,
         scratch.open("w", encoding="utf-8", errors="replace", newline="") as file,

@@ -1,0 +1,88 @@
+"""`eegreview info`: describe a recording as its review stands, and settle a doubtful amplitude."""
+
+import argparse
+from pathlib import Path
+from typing import Any
+
+from eegreview.cli.console import print_json, progress_bar, warn
+from eegreview.cli.marks import mark_json, print_marks
+from eegreview.recording.amplitudes import amplitude_doubt, doubt_advice
+from eegreview.recording.clock import duration_text
+from eegreview.recording.opening import open_recording
+from eegreview.recording.recording import Recording
+from eegreview.recording.text import counted, printable
+from eegreview.review.workspace import Workspace, read_review
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", type=Path, help="the recording")
+    parser.add_argument("--json", action="store_true", help="print JSON")
+    parser.add_argument(
+        "--amplitude",
+        choices=("correct", "accept"),
+        help="if the EEG is implausibly large or small, correct or accept that; the review remembers it",
+    )
+
+
+def _settle_amplitude(source: Recording, args: argparse.Namespace) -> None:
+    with Workspace(args.workspace) as workspace:
+        review = workspace.open_review(source, by_reader=False)
+        if not amplitude_doubt(review.recording):
+            warn(f"{args.file}: the amplitude is not in doubt, so nothing is changed.")
+        while doubt := amplitude_doubt(review.recording):
+            settle = doubt.corrected if args.amplitude == "correct" else doubt.accepted
+            review.set_corrections(settle(review.corrections), f"{args.amplitude.capitalize()} amplitude")
+
+
+def run(args: argparse.Namespace) -> int:
+    source = open_recording(args.file, allow_marks_only=True)
+    if args.amplitude:
+        _settle_amplitude(source, args)
+    with progress_bar() as progress:
+        review = read_review(source, args.workspace, warn, progress)
+    recording = review.recording
+    marks = [mark for mark in review.marks if mark.status != "rejected"]
+    warnings = list(recording.notices)
+    if doubt := amplitude_doubt(recording):
+        warnings.append(doubt_advice(recording, doubt))
+    if factors := sorted(set(review.corrections.scales.values()) - {1.0}):
+        warnings.append(f"The amplitude is corrected in the review, by a factor of {factors[0]:g}.")
+    if args.json:
+        print_json(_described(recording) | {"marks": list(map(mark_json, marks)), "warnings": warnings})
+        return 0
+    _print_description(recording)
+    print_marks(marks, recording)
+    for text in warnings:
+        warn(printable(text))
+    return 0
+
+
+def _described(recording: Recording) -> dict[str, Any]:
+    return {
+        "start": recording.start and recording.start.isoformat(),
+        "duration_s": recording.duration_s,
+        "recorded_s": sum(segment.duration_s for segment in recording.segments),
+        "segments_s": recording.segments,
+        "channels": [
+            {
+                key: getattr(channel, key)
+                for key in ("label", "name", "kind", "rate_hz", "unit", "bad", "dummy")
+            }
+            for channel in recording.channels
+        ],
+    }
+
+
+def _print_description(recording: Recording) -> None:
+    gaps = len(recording.segments) - 1
+    print(printable(str(recording.path)))
+    print(f"Start   {recording.start or 'unknown'}")
+    print(
+        f"Length  {duration_text(recording.duration_s)}" + (f", with {counted(gaps, 'gap')}" if gaps else "")
+    )
+    print(f"\n{'label':18}{'name':18}{'kind':7}{'rate':>11}  unit")
+    for channel in recording.channels:
+        if not channel.dummy:
+            line = f"{channel.label:17} {channel.name:17} {channel.kind:7}{channel.rate_hz:8g} Hz  "
+            print(printable(line + channel.unit) + ("  (bad)" if channel.bad else ""))
+    print()
