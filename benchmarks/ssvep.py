@@ -1,0 +1,60 @@
+"""Every flicker method on the labelled trials, and how often "no response" is the answer.
+
+python benchmarks/ssvep.py [DATA]
+"""
+
+import argparse
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from eegreview.analysis.evoked.ssvep.responses import METHODS, Detector, detect_responses
+from eegreview.analysis.evoked.ssvep.scoring import summarise
+from eegreview.recording.opening import open_recording
+from eegreview.recording.recording import Annotation
+
+DEFAULT = Detector((13.0, 17.0, 21.0), offset_s=2, window_s=2)
+DETECTORS = {
+    **{title: replace(DEFAULT, method=method) for method, title in METHODS.items() if method != "tensor"},
+    "Tensor signatures, RS-EMD": replace(DEFAULT, method="tensor"),
+    "Tensor signatures, Morlet": replace(DEFAULT, method="tensor", transform="morlet"),
+    "Whitened CCA, the whole 5 s": Detector(DEFAULT.frequencies_hz),
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("data", type=Path, nargs="?", default=Path(__file__).parents[2] / "shared" / "data")
+    data = parser.parse_args().data
+    recordings = [open_recording(path) for path in sorted((data / "ssvep").glob("*.edf"))]
+    print(
+        "| Method | Accuracy | By subject | bits/min | Response at the "
+        "right frequency | No response at rest |"
+    )
+    for title, detector in DETECTORS.items():
+        found = [detect_responses(each, each.annotations, detector) for each in recordings]
+        total = summarise([trial for trials in found for trial in trials], detector.frequencies_hz)
+        each = " ".join(
+            f"{100 * (summarise(trials, detector.frequencies_hz).accuracy or 0):.0f}" for trials in found
+        )
+        print(
+            f"| {title} | {total.accuracy:.1%} | {each} | {total.bits_per_minute:.1f} "
+            f"| {total.stimulus_responses}/{total.stimulus_trials} "
+            f"| {total.rest_without_response}/{total.rest_trials} |",
+            flush=True,
+        )
+    print("False responses in EEG recorded without flicker, 4 s windows:")
+    for source in ("eegmat", "eegmmidb"):
+        for frequencies_hz in (DEFAULT.frequencies_hz, (6.0, 10.0, 15.0)):
+            present = []
+            for path in sorted((data / "background" / source).rglob("*.edf")):
+                recording = open_recording(path)
+                trains = [Annotation(4.0 * number, 4, "") for number in range(14)]
+                trials = detect_responses(recording, trains, Detector(frequencies_hz))
+                present += [trial.response.present for trial in trials if trial.response]
+            print(f"  {source}, {frequencies_hz} Hz: {np.mean(present):.1%} of {len(present)}")
+
+
+if __name__ == "__main__":
+    main()

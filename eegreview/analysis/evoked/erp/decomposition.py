@@ -1,0 +1,102 @@
+"""The four-way ERP tensor and its non-negative PARAFAC models (Pouryazdian 2017, sections 6.1.2-3).
+
+Nothing here sees which wave is which condition or group, so the tests that follow are not circular.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from eegreview.analysis.evoked.erp.study import Study
+from eegreview.analysis.evoked.erp.templates import CYCLES, Template
+from eegreview.analysis.timefrequency.tensors import Transform, time_frequency_tensor
+from eegreview.base.arrays import Array
+from eegreview.base.errors import EEGReviewError
+from eegreview.base.progress import Progress, no_progress, part
+from eegreview.multiway.cp import CPModel, restarted_cp
+from eegreview.multiway.rank import RankChoice, choose_rank
+
+MAX_RANK = 80
+_RANKS = (2, 3, 4, 6, 9, 12, 16, 20, 26, 33, 42, 52, 65, MAX_RANK)
+_RANKS_AT_FIRST = 10
+_FREQUENCIES = 24
+_ROW_S, _MOST_ROWS = 0.012, 160
+_RESTARTS = 4
+
+
+@dataclass(frozen=True)
+class Settings:
+    transform: Transform = "morlet"
+    rank: int | None = None
+    """None chooses it by reconstruction error."""
+    separate: bool = False
+    """Give each condition its own entry in the subject mode, instead of taking their difference."""
+
+
+@dataclass(frozen=True)
+class Decomposition:
+    """The models' modes are frequency × time × channel × subject (by condition, if `separate`)."""
+
+    frequencies_hz: Array
+    times_s: Array
+    step: int
+    """Samples of the study to one of `times_s`."""
+    separate: bool
+    model: CPModel
+    others: tuple[CPModel, ...]
+    """Other restarts at this rank and at a lower and a higher one."""
+    choice: RankChoice | None
+
+
+def _tensor(
+    waves: Array, rate_hz: float, frequencies_hz: Array, step: int, transform: Transform, progress: Progress
+) -> Array:
+    shape = len(frequencies_hz), math.ceil(waves.shape[2] / step), waves.shape[1], len(waves)
+    tensor = np.empty(shape, np.float32)
+    for entry, wave in enumerate(waves):
+        share = part(progress, entry / len(waves), (entry + 1) / len(waves))
+        tensor[..., entry] = time_frequency_tensor(
+            wave, rate_hz, frequencies_hz, transform, step=step, cycles=CYCLES, progress=share
+        ).transpose(1, 0, 2)
+    return tensor
+
+
+def _rank_choice(tensor: Array, progress: Progress) -> RankChoice:
+    """Core consistency sets no bound here: as in the thesis, ERP models have far more components."""
+    first = _RANKS[:_RANKS_AT_FIRST]
+    choice = choose_rank(tensor, first, consistency_floor=None, progress=part(progress, 0, 0.6))
+    if choice.rank < first[-1]:
+        return choice
+    return choose_rank(tensor, _RANKS, consistency_floor=None, progress=part(progress, 0.6, 1))
+
+
+def decompose(
+    study: Study, template: Template, settings: Settings, progress: Progress = no_progress
+) -> Decomposition:
+    """The template only widens the frequencies, 2-20 Hz, to take in its band."""
+    if settings.rank is not None and not 1 <= settings.rank <= MAX_RANK:
+        raise EEGReviewError(f"The number of components must be from 1 to {MAX_RANK}.")
+    separate = len(study.conditions) == 2 and (settings.separate or study.differences)
+    waves = study.waves.reshape(-1, *study.waves.shape[2:]) if separate else study.contrast
+    top_hz = min(max(20.0, template.band_hz[1]), 0.45 * study.rate_hz)
+    frequencies_hz = np.geomspace(min(2.0, template.band_hz[0]), top_hz, _FREQUENCIES)
+    step = max(round(_ROW_S * study.rate_hz), math.ceil(len(study.times_s) / _MOST_ROWS))
+    built = 0.7 if settings.transform.startswith("rs_") else 0.1
+    tensor = _tensor(waves, study.rate_hz, frequencies_hz, step, settings.transform, part(progress, 0, built))
+    fitting = part(progress, built, 1)
+    choice = None if settings.rank else _rank_choice(tensor, part(fitting, 0, 0.4))
+    rank = choice.rank if choice else settings.rank or 1
+    spread = math.ceil(rank / 4)
+    ranks = [each for each in (rank, rank - spread, rank + spread) if each > 0]
+    runs = [
+        restarted_cp(
+            tensor,
+            each,
+            _RESTARTS,
+            progress=part(part(fitting, 0.4, 1), done / len(ranks), (done + 1) / len(ranks)),
+        )
+        for done, each in enumerate(ranks)
+    ]
+    model, *others = (each for run in runs for each in run)
+    return Decomposition(frequencies_hz, study.times_s[::step], step, separate, model, tuple(others), choice)

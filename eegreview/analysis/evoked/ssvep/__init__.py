@@ -1,0 +1,1 @@
+"""Steady-state responses to flicker. Private: see docs/api.md for the public names."""

@@ -1,0 +1,107 @@
+"""Canonical correlation of EEG with sines at each stimulus frequency and its harmonics."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from eegreview.base.arrays import Array
+
+HARMONICS = 3
+_MAX_SOURCES = 12  # more would correlate with any sine in a short window
+_MAINS_HZ = (50.0, 60.0)
+_BANK_BANDS, _BANK_STEP_HZ, _BANK_TOP_HZ = 5, 8.0, 88.0
+_WHITENING_LAGS = 4
+_HARMONIC_WEIGHTS = np.array([1.0, 0.8, 0.6])  # so that 10 Hz is not taken for the harmonic of 5 Hz
+_NEIGHBOUR_BINS = np.array([-5, -4, -3, -2, 2, 3, 4, 5])
+
+
+def harmonics_of(frequency_hz: float, rate_hz: float, count: int = HARMONICS) -> Array:
+    """The frequency and those of its first multiples that can be sampled and are not the mains."""
+    multiples = frequency_hz * np.arange(2, count + 1)
+    clear = (multiples < 0.47 * rate_hz) & (np.abs(multiples[:, None] - _MAINS_HZ).min(axis=1) > 0.75)
+    return np.r_[frequency_hz, multiples[clear]]
+
+
+def _basis(rows: Array, most: int | None = None) -> Array:
+    """Orthonormal columns that span the centred rows; flat and duplicated rows add none."""
+    vectors, sizes, _ = np.linalg.svd((rows - rows.mean(axis=1, keepdims=True)).T, full_matrices=False)
+    return vectors[:, sizes > 1e-6 * sizes.max(initial=0)][:, :most]
+
+
+def _correlations(basis: Array, frequencies_hz: Array, rate_hz: float) -> Array:
+    phases = 2 * np.pi * np.outer(frequencies_hz, np.arange(len(basis))) / rate_hz
+    sines = _basis(np.vstack([np.sin(phases), np.cos(phases)]))
+    return np.linalg.svd(basis.T @ sines, compute_uv=False)
+
+
+def standard_cca(
+    data: Array, rate_hz: float, frequencies_hz: Sequence[float], count: int = HARMONICS
+) -> Array:
+    """For each frequency, the largest canonical correlation of channels × samples with its harmonics."""
+    basis = _basis(data, _MAX_SOURCES)
+    return np.array(
+        [
+            _correlations(basis, harmonics_of(each, rate_hz, count), rate_hz).max(initial=0)
+            for each in frequencies_hz
+        ]
+    )
+
+
+def filter_bank_cca(data: Array, rate_hz: float, frequencies_hz: Sequence[float], window: slice) -> Array:
+    """Σ (n^-1.25 + 0.25) ρ_n² over bands from n × 8 Hz to 88 Hz (after Chen et al. 2015).
+
+    `data` reaches beyond `window` so that the filters have settled. Slow stimuli lower the 8 Hz.
+    """
+    from scipy.signal import cheby1, sosfiltfilt
+
+    step_hz = min(_BANK_STEP_HZ, 0.9 * min(frequencies_hz))
+    top_hz = min(_BANK_TOP_HZ, 0.47 * rate_hz)
+    scores = np.zeros(len(frequencies_hz))
+    for band in range(1, _BANK_BANDS + 1):
+        if band * step_hz < top_hz:
+            sections = cheby1(4, 0.5, [band * step_hz, top_hz], "bandpass", fs=rate_hz, output="sos")
+            filtered = sosfiltfilt(sections, data)[:, window]
+            scores += (band**-1.25 + 0.25) * standard_cca(filtered, rate_hz, frequencies_hz, 5) ** 2
+    return scores
+
+
+def _innovations(data: Array) -> Array:
+    """A basis for what all channels' last few samples do not predict: EEG with a nearly flat spectrum."""
+    sources = _basis(data, min(_MAX_SOURCES, data.shape[1] // 16)).T
+    present = sources[:, _WHITENING_LAGS:]
+    past = _basis(np.vstack([sources[:, lag : lag + present.shape[1]] for lag in range(_WHITENING_LAGS)]))
+    return _basis(present - present @ past @ past.T)
+
+
+def whitened_cca(data: Array, rate_hz: float, frequencies_hz: Sequence[float]) -> tuple[Array, Array]:
+    """For each frequency, its strength (about 1 for noise) and the chance that noise alone gives as much.
+
+    After whitening, -n Σ log(1 - ρ²) over the canonical correlations with one sine is χ² with two
+    degrees of freedom a source (Bartlett's test). Each harmonic's statistic is divided by its
+    expectation, or by its mean at neighbouring frequencies where a rhythm such as alpha raises that.
+    The strength is the weighted mean over the harmonics.
+    """
+    from scipy.special import chdtrc
+
+    basis = _innovations(data)
+    count, sources = basis.shape
+
+    def statistic(frequency_hz: float) -> float:
+        squares = np.minimum(_correlations(basis, np.array([frequency_hz]), rate_hz) ** 2, 1 - 1e-9)
+        return float(-np.log1p(-squares).sum() * (count - sources / 2 - 2) / (2 * sources))
+
+    def against_neighbours(frequency_hz: float) -> float:
+        near_hz = frequency_hz + _NEIGHBOUR_BINS * rate_hz / count
+        near = [statistic(each) for each in near_hz if 0 < each < rate_hz / 2]
+        return statistic(frequency_hz) / max(1.0, float(np.mean(near)))
+
+    strengths, chances = [], []
+    for frequency_hz in frequencies_hz:
+        harmonics_hz = harmonics_of(frequency_hz, rate_hz)
+        weights = _HARMONIC_WEIGHTS[np.rint(harmonics_hz / frequency_hz).astype(int) - 1]
+        strength = weights @ [against_neighbours(each) for each in harmonics_hz] / math.fsum(weights)
+        freedom = 2 * sources * weights.sum() ** 2 / (weights @ weights)
+        strengths.append(strength)
+        chances.append(chdtrc(freedom, strength * freedom))
+    return np.array(strengths), np.array(chances)

@@ -1,0 +1,234 @@
+"""For each stimulus train: which frequency the EEG follows, whether it follows at all, and where."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from eegreview.analysis.evoked.signals import electrode_signals
+from eegreview.analysis.evoked.ssvep.cca import filter_bank_cca, harmonics_of, standard_cca, whitened_cca
+from eegreview.analysis.evoked.ssvep.signatures import signature_scores
+from eegreview.analysis.timefrequency.tensors import Transform
+from eegreview.base.arrays import Array
+from eegreview.base.errors import EEGReviewError
+from eegreview.base.progress import Progress, no_progress, part
+from eegreview.recording.derivations import Mixing, Wiring
+from eegreview.recording.electrodes import EARS, lobe_of, mirrored, side_of, standard_electrode
+from eegreview.recording.recording import Annotation, Recording, Span
+
+Method = Literal["whitened_cca", "filter_bank_cca", "cca", "tensor"]
+METHODS: dict[Method, str] = {
+    "whitened_cca": "Whitened CCA",
+    "filter_bank_cca": "Filter-bank CCA",
+    "cca": "Standard CCA",
+    "tensor": "Tensor signatures (PARAFAC)",
+}
+SHORTEST_S, UNTIMED_S, LONGEST_S = 0.5, 4.0, 30.0
+_RATE_HZ = 256.0
+_CHANCE = 0.05
+
+
+@dataclass(frozen=True)
+class Detector:
+    """`offset_s` counts from a train's onset. With no `window_s` the rest of the train is analysed."""
+
+    frequencies_hz: tuple[float, ...]
+    offset_s: float = 0.0
+    window_s: float | None = None
+    method: Method = "whitened_cca"
+    transform: Transform = "rs_emd"
+
+
+@dataclass(frozen=True)
+class Response:
+    span: Span
+    frequency_hz: float
+    """The candidate that fits best, whether or not a response is `present`."""
+    scores: Array
+    """The method's score for each candidate."""
+    strength: float
+    """The response against the noise beside it; about 1 when there is none."""
+    p_value: float
+    """The chance of such a strength at any of the candidates from noise alone."""
+    names: tuple[str, ...]
+    reference: str
+    amplitudes_uv: Array
+    """For each of `names`: the root sum of squares over the harmonics."""
+    spectrum_hz: Array
+    spectra_uv: dict[str, Array]
+    """The posterior channels' mean amplitude spectrum: "left" and "right", or else "all"."""
+    left_uv: float | None
+    right_uv: float | None
+
+    @property
+    def present(self) -> bool:
+        return self.p_value < _CHANCE
+
+    @property
+    def score(self) -> float:
+        return float(self.scores.max())
+
+    @property
+    def symmetry(self) -> str:
+        """A side is "lower" when it has under half the other's amplitude."""
+        if not self.present or self.left_uv is None or self.right_uv is None:
+            return "unclear"
+        if min(self.left_uv, self.right_uv) >= max(self.left_uv, self.right_uv) / 2:
+            return "symmetric"
+        return "lower on the left" if self.left_uv < self.right_uv else "lower on the right"
+
+
+@dataclass(frozen=True)
+class Trial:
+    """A train with its response, or with the `problem` that kept it from being analysed."""
+
+    train: Annotation
+    response: Response | None
+    problem: str = ""
+
+    @property
+    def verdict(self) -> str:
+        if self.response is None:
+            return f"Not analysed: {self.problem}"
+        frequency = f"{self.response.frequency_hz:g} Hz"
+        return f"Response at {frequency}" if self.response.present else f"No response (closest: {frequency})"
+
+
+def _check(detector: Detector, rate_hz: float, title: str) -> None:
+    if not detector.frequencies_hz:
+        raise EEGReviewError("Name at least one stimulus frequency.")
+    for frequency_hz in detector.frequencies_hz:
+        if not 0.5 <= frequency_hz < 0.47 * rate_hz:
+            raise EEGReviewError(
+                f"{title}: {frequency_hz:g} Hz cannot be analysed; choose "
+                f"0.5 to {math.floor(0.47 * rate_hz)} Hz."
+            )
+    if detector.window_s is not None and not SHORTEST_S <= detector.window_s <= LONGEST_S:
+        raise EEGReviewError(f"The window must last from {SHORTEST_S:g} to {LONGEST_S:g} s.")
+
+
+def _span(recording: Recording, onset_s: float, duration_s: float, detector: Detector) -> Span:
+    start_s = onset_s + detector.offset_s
+    segment = recording.segment_at(start_s)
+    if segment is None:
+        raise EEGReviewError("nothing was recorded at this time")
+    room_s = recording.segments[segment].stop_s - start_s
+    length_s = detector.window_s or min(
+        duration_s - detector.offset_s if duration_s else UNTIMED_S, LONGEST_S, room_s
+    )
+    if length_s > room_s + 1e-6:
+        raise EEGReviewError("the window runs into a gap or past the end of the recording")
+    if length_s < SHORTEST_S:
+        raise EEGReviewError(f"under {SHORTEST_S:g} s is left to analyse")
+    return Span(start_s, start_s + min(length_s, room_s))
+
+
+def _posterior(names: Sequence[str]) -> list[int]:
+    """The rows over the visual cortex and around it; all rows if there are none."""
+    rows = [row for row, name in enumerate(names) if standard_electrode(name) and name[0] in "POI"]
+    return rows or [row for row, name in enumerate(names) if name not in EARS] or list(range(len(names)))
+
+
+def _homologous(names: Sequence[str], rows: Sequence[int]) -> tuple[list[int], list[int]]:
+    """Left rows and their right partners, occipital if possible. A lone electrode would tip the scale."""
+    known = {names[row]: row for row in rows if standard_electrode(names[row])}
+    lefts = [name for name in known if side_of(name) == "left" and mirrored(name) in known]
+    lefts = [name for name in lefts if lobe_of(name) == "occipital"] or lefts
+    return [known[name] for name in lefts], [known[mirrored(name)] for name in lefts]
+
+
+def _amplitudes(data: Array, rate_hz: float, frequencies_hz: Array) -> Array:
+    """Channels × frequencies under a Hann window; a sine of A µV gives A."""
+    from scipy.signal import detrend
+
+    taper = np.hanning(data.shape[1])
+    waves = np.exp(-2j * np.pi * np.outer(np.arange(len(taper)), frequencies_hz) / rate_hz)
+    return 2 * np.abs((detrend(data) * taper) @ waves) / taper.sum()
+
+
+def _spectra(data: Array, rate_hz: float, top_hz: float) -> tuple[Array, Array]:
+    from scipy.signal import periodogram
+
+    bins_hz, power = periodogram(data, rate_hz, "hann", 2 * data.shape[1], "linear", scaling="spectrum")
+    shown = (bins_hz >= 0.5) & (bins_hz <= top_hz)
+    return bins_hz[shown], np.sqrt(2 * power[:, shown])
+
+
+def _response(
+    recording: Recording,
+    span: Span,
+    mixing: Mixing,
+    reference: str,
+    rate_hz: float,
+    detector: Detector,
+    progress: Progress,
+) -> Response:
+    block = recording.read(*span, mixing.indices, rate_hz=rate_hz, margin_s=1.0)
+    inner = block.cropped(*span)
+    first = round((inner.start_s - block.start_s) * rate_hz)
+    window = slice(first, first + inner.data.shape[1])
+    live = np.ptp(inner.data, axis=1) > 1e-6
+    # A flat channel must not pass for a side that fails to respond.
+    kept = np.abs(mixing.matrix) @ live > np.abs(mixing.matrix) @ ~live
+    if not kept.any():
+        raise EEGReviewError("the EEG is flat")
+    names = tuple(name for name, keep in zip(mixing.names, kept, strict=True) if keep)
+    wide = mixing.matrix[kept] @ block.data
+    data, rows, candidates_hz = wide[:, window], _posterior(names), detector.frequencies_hz
+    strengths, chances = whitened_cca(data[rows], rate_hz, candidates_hz)
+    match detector.method:
+        case "whitened_cca":
+            scores = strengths
+        case "filter_bank_cca":
+            scores = filter_bank_cca(wide[rows], rate_hz, candidates_hz, window)
+        case "cca":
+            scores = standard_cca(data[rows], rate_hz, candidates_hz)
+        case "tensor":
+            used = [names[row] for row in rows]
+            scores = signature_scores(data[rows], rate_hz, candidates_hz, used, detector.transform, progress)
+    best = int(np.argmax(scores))
+    amplitudes = np.linalg.norm(
+        _amplitudes(data, rate_hz, harmonics_of(candidates_hz[best], rate_hz)), axis=1
+    )
+    spectrum_hz, spectra = _spectra(data, rate_hz, max(30.0, 2.3 * max(candidates_hz)))
+    left, right = _homologous(names, rows)
+    sides = {"left": left, "right": right} if left else {"all": rows}
+    return Response(
+        span=span,
+        frequency_hz=candidates_hz[best],
+        scores=scores,
+        strength=float(strengths[best]),
+        p_value=min(1.0, float(chances[best]) * len(candidates_hz)),
+        names=names,
+        reference=reference,
+        amplitudes_uv=amplitudes,
+        spectrum_hz=spectrum_hz,
+        spectra_uv={side: spectra[chosen].mean(axis=0) for side, chosen in sides.items()},
+        left_uv=float(amplitudes[left].mean()) if left else None,
+        right_uv=float(amplitudes[right].mean()) if left else None,
+    )
+
+
+def detect_responses(
+    recording: Recording, trains: Sequence[Annotation], detector: Detector, progress: Progress = no_progress
+) -> list[Trial]:
+    """One trial for each train, in order. Only a train's times are used, never its label."""
+    # The average of a few occipital electrodes holds the response itself, so it is no reference for them.
+    whole_head = any(lobe_of(name) == "frontal" for name in Wiring(recording.channels).scalp)
+    mixing, reference = electrode_signals(recording, average=whole_head)
+    rate_hz = min(_RATE_HZ, max(recording.channels[index].rate_hz for index in mixing.indices))
+    _check(detector, rate_hz, recording.title)
+    trials = []
+    for number, train in enumerate(trains):
+        step = part(progress, number / len(trains), (number + 1) / len(trains))
+        step(0, "Looking for responses")
+        try:
+            span = _span(recording, train.onset_s, train.duration_s, detector)
+            trials.append(
+                Trial(train, _response(recording, span, mixing, reference, rate_hz, detector, step))
+            )
+        except EEGReviewError as problem:
+            trials.append(Trial(train, None, str(problem)))
+    return trials

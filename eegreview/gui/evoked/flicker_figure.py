@@ -1,0 +1,60 @@
+"""One stimulus train: its spectrum, its scalp map, and left against right."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from PySide6.QtCore import QRectF
+from PySide6.QtGui import QPainter
+
+from eegreview.analysis.evoked.ssvep.responses import Trial
+from eegreview.gui.evoked.figure import Figure, caption, cells
+from eegreview.gui.signatures.bars import paint_bars
+from eegreview.gui.signatures.curves import Curve, Plot, paint_plot
+from eegreview.gui.signatures.scalp_map import paint_scalp_map
+from eegreview.gui.theme import Theme
+
+_ROLES = {"left": "left", "right": "right", "all": "accent"}
+
+
+def trial_figure(trial: Trial, when: str, candidates_hz: Sequence[float], old_names: bool) -> Figure:
+    def paint(painter: QPainter, rect: QRectF, theme: Theme) -> None:
+        rect = caption(painter, rect, f"{when}  {trial.train.label}: {trial.verdict}", theme, 14)
+        if (response := trial.response) is None:
+            return
+        above, below = cells(rect, [1], [1, 1.1])
+        curves = [
+            Curve(
+                response.spectrum_hz,
+                spectrum,
+                _ROLES[side],
+                "" if side == "all" else side,
+                dashed=side == "right",
+            )
+            for side, spectrum in response.spectra_uv.items()
+        ]
+        # Slow waves and drift would otherwise set the scale.
+        near = response.spectrum_hz >= 0.6 * min(candidates_hz)
+        top = 1.15 * max(float(curve.y[near].max()) for curve in curves)
+        lines = [response.frequency_hz * multiple for multiple in (1, 2, 3)] if response.present else []
+        plot = Plot(
+            curves, "Amplitude spectrum at the back of the head", "Hz", "µV", y_range=(0, top), x_lines=lines
+        )
+        paint_plot(painter, above, plot, theme)
+        scalp, numbers = cells(below, [1, 1])
+        title = (
+            f"Amplitude at {response.frequency_hz:g} Hz and harmonics, "
+            f"up to {response.amplitudes_uv.max():.2g} µV (reference: {response.reference})"
+        )
+        scalp = caption(painter, scalp, title, theme)
+        paint_scalp_map(painter, scalp, response.names, response.amplitudes_uv, theme, old_names=old_names)
+        sides, fits = cells(numbers, [1], [1, 2])
+        if response.left_uv is None or response.right_uv is None:
+            caption(painter, sides, "Left against right: there is no pair of posterior electrodes.", theme)
+        else:
+            sides = caption(painter, sides, f"Left against right: {response.symmetry}", theme)
+            names = f"Left {response.left_uv:.2g} µV", f"Right {response.right_uv:.2g} µV"
+            paint_bars(painter, sides, names, np.array([response.left_uv, response.right_uv]), theme)
+        fits = caption(painter, fits, "How well each frequency fits", theme)
+        paint_bars(painter, fits, [f"{each:g} Hz" for each in candidates_hz], response.scores, theme)
+
+    return paint
