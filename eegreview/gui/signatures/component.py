@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import fields
 
+import numpy as np
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QPainter
 
@@ -83,7 +84,8 @@ def paint_signatures(
     """When, at what frequencies and where. Time runs from the selection's start; `page` is tinted."""
     when, spectrum, scalp = signature_boxes(rect)
     role, start_s = role_of(component), analysis.span.start_s
-    course = Curve(analysis.times_s - start_s, component.temporal, role, filled=True)
+    times_s = np.r_[0, np.maximum(0, analysis.times_s - start_s), analysis.span.duration_s]
+    course = Curve(times_s, np.pad(component.temporal, 1, "edge"), role, filled=True)
     bands = [(page.start_s - start_s, page.stop_s - start_s)] if page else []
     paint_plot(
         painter,

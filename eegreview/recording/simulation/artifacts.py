@@ -1,4 +1,4 @@
-"""Eyes, muscles, the heart and electrodes. They lie outside the skull, so their fields are not the brain's."""
+"""Eyes, muscles, the heart and electrodes: sources outside the skull, with fields of their own."""
 
 import numpy as np
 

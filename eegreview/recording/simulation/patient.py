@@ -9,13 +9,13 @@ import numpy as np
 from eegreview.base.arrays import Array
 from eegreview.base.progress import Progress, no_progress
 from eegreview.recording.channels import MICROVOLT, describe_channels
-from eegreview.recording.recording import Annotation, ArrayRecording, Header, Patient, Recording, Span
+from eegreview.recording.recording import Annotation, ArrayRecording, Header, Recording, Span
 from eegreview.recording.simulation import artifacts
 from eegreview.recording.simulation.background import background
 from eegreview.recording.simulation.epileptiform import add_seizure, add_spikes, focus_field
+from eegreview.recording.simulation.label import SIMULATED
 from eegreview.recording.simulation.script import RATE_HZ, SCALP, write_script
 
-_PATIENT = Patient(code="SIMULATED", name="Simulated patient")
 _START = datetime(2024, 1, 1, 10, 0, 0)
 _DOING = "Simulating a patient"
 
@@ -70,7 +70,7 @@ def demo_recording(
         channels=describe_channels(labels, [RATE_HZ] * len(labels), [MICROVOLT] * len(labels)),
         segments=(Span(0.0, float(script.duration_s)),),
         start=_START,
-        patient=_PATIENT,
+        patient=SIMULATED,
     )
 
     def recorded(sites: Array) -> Recording:

@@ -1,10 +1,14 @@
 import numpy as np
+import pyedflib
 import pytest
 from scipy.signal import periodogram
 
 from eegreview.recording.derivations import Wiring
 from eegreview.recording.electrodes import side_of
 from eegreview.recording.filters import Filters, read_filtered
+from eegreview.recording.opening import open_recording
+from eegreview.recording.simulation.demo_file import demo_file
+from eegreview.recording.simulation.label import SIMULATED
 from eegreview.recording.simulation.patient import demo_recording
 
 
@@ -90,3 +94,14 @@ def test_the_heart_races_in_a_seizure(patient):
         return np.sum(np.diff((patient.recording.read(start_s, start_s + 20, [21]).data[0] > 500) * 1) == 1)
 
     assert 20 <= beats(5) <= 26 < 33 <= beats(patient.seizures[0].stop_s - 20)
+
+
+def test_the_demo_file_holds_the_patient_and_is_written_once(patient, tmp_path):
+    path = demo_file(tmp_path, short=True)
+    written = path.stat().st_mtime_ns
+    with pyedflib.EdfReader(str(path)) as edf:
+        assert edf.getPatientCode() == "SIMULATED"
+        assert len(edf.readAnnotations()[0]) == 0
+        np.testing.assert_allclose(edf.readSignal(6), patient.recording.read(0, 300, [6]).data[0], atol=0.1)
+    assert open_recording(path).patient == SIMULATED
+    assert demo_file(tmp_path, short=True).stat().st_mtime_ns == written

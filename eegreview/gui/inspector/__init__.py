@@ -1,0 +1,1 @@
+"""The component inspector. Private: see docs/api.md for the public names."""

@@ -1,0 +1,176 @@
+"""The inspector's panel: the onset above, and its pages below."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtWidgets import QMenu, QTabWidget, QToolButton, QWidget
+
+from eegreview.analysis.components.results import Analysis
+from eegreview.gui.context import Context
+from eegreview.gui.inspector.advanced_page import AdvancedPage
+from eegreview.gui.inspector.compare_page import ComparePage
+from eegreview.gui.inspector.components_page import ComponentsPage
+from eegreview.gui.inspector.controls import show_text
+from eegreview.gui.inspector.export import write_figure, write_numbers
+from eegreview.gui.inspector.removals_page import RemovalsPage
+from eegreview.gui.inspector.remover import Remover
+from eegreview.gui.inspector.session import Session
+from eegreview.gui.inspector.spread_page import SpreadPage
+from eegreview.gui.saving import ask_where_to_save, save_in_background
+from eegreview.gui.signatures.component import method_text, onset_text
+from eegreview.gui.widgets import ElidedLabel, column, label, row, tooltip
+from eegreview.recording.clock import duration_text
+from eegreview.recording.recording import Recording, Span
+from eegreview.review.analyses import span_of_event
+from eegreview.review.report import moment_text
+from eegreview.review.steps import Change
+
+_WELCOME = (
+    "Select a seizure in the list, or a stretch of the traces, and choose Analyse selection. "
+    "With nothing selected, the page in view is analysed."
+)
+_LATE_S = 5.0
+# The usual tabs are too wide for five to fit.
+_TAB_STYLE = """
+QTabBar::tab {
+    padding: 5px 4px 3px; border-bottom: 2px solid palette(mid); color: palette(placeholder-text);
+}
+QTabBar::tab:selected, QTabBar::tab:hover { color: palette(text); }
+QTabBar::tab:selected { border-bottom-color: palette(highlight); }
+QTabBar::tab:selected:focus { background: palette(base); }
+"""
+
+
+class InspectorPanel(QWidget):
+    def __init__(self, context: Context) -> None:
+        super().__init__()
+        self._context = context
+        self.session = session = Session(context)
+        self.remover = remover = Remover(context)
+        self.headline = label(role="headline", wrap=True)
+        self.facts = ElidedLabel("muted")
+        self.reason = label(wrap=True)
+        self.caution = label(role="warning", wrap=True)
+        self.export = QToolButton(popupMode=QToolButton.ToolButtonPopupMode.InstantPopup)
+        self.export.setText("Export")
+        menu = QMenu(self.export)
+        menu.addAction("Figure (PNG)…", self.export_figure)
+        menu.addAction("Numbers (CSV)…", self.export_numbers)
+        self.export.setMenu(menu)
+        self.components = ComponentsPage(context, session, remover)
+        self.spread = SpreadPage(context, session)
+        self.compare = ComparePage(context, session)
+        self.removals = RemovalsPage(context, session, remover)
+        self.advanced = AdvancedPage(context, session)
+        self.tabs = QTabWidget(documentMode=True, usesScrollButtons=False)
+        self.tabs.tabBar().setExpanding(True)
+        self.tabs.tabBar().setStyleSheet(_TAB_STYLE)
+        for page, title, tip in (
+            (self.components, "Components", "What the selection is made of"),
+            (self.spread, "Spread", "How the seizure spreads from its onset"),
+            (self.compare, "Compare", "Whether the patient's seizures start in the same place"),
+            (self.removals, "Removed", "What is taken out of the traces"),
+            (self.advanced, "Advanced", "The method and the number of components"),
+        ):
+            self.tabs.setTabToolTip(self.tabs.addTab(page, title), tooltip(tip))
+        line = row(self.facts, self.export)
+        line.setStretch(0, 1)
+        head = column(self.headline, line, self.reason, self.caution, spacing=1)
+        head.setContentsMargins(8, 2, 6, 2)
+        layout = column(head, self.tabs, spacing=2)
+        layout.setStretch(1, 1)
+        self.setLayout(layout)
+        self.setFocusProxy(self.tabs)
+        session.changed.connect(self._show_head)
+        session.changed.connect(context.actions.refresh)
+        context.review_changed.connect(self._review_changed)
+        context.edited.connect(self._review_edited)
+        self._review_changed()
+
+    def analyse_selection(self) -> None:
+        """The selected span, else the selected mark, else the page."""
+        view, marks = self._context.view, self._context.selected_marks
+        span = view.selection or view.page
+        if marks and not view.selection:
+            event = Span(marks[0].onset_s, marks[0].stop_s)
+            span = span_of_event(self._context.current.recording, event, marks[0].kind == "seizure")
+        if self.tabs.currentWidget() in (self.compare, self.removals):
+            self.tabs.setCurrentWidget(self.components)
+        self.session.analyse(span)
+        if span.stop_s <= view.page.start_s or span.start_s >= view.page.stop_s:
+            view.reveal(*span)
+
+    def turn_to(self, page: QWidget) -> None:
+        self.tabs.setCurrentWidget(page)
+        self.setFocus()
+
+    def export_figure(self) -> None:
+        self._export({".png": "PNG picture"}, partial(write_figure, old_names=self._context.view.old_names))
+
+    def export_numbers(self) -> None:
+        self._export({".csv": "CSV table"}, write_numbers)
+
+    def _export(self, kinds: dict[str, str], write: Callable[[Recording, Analysis, Path], None]) -> None:
+        context, recording = self._context, self._context.current.recording
+        if analysis := self.session.analysis:
+
+            def save(target: Path) -> None:
+                save_in_background(context, target, lambda _: write(recording, analysis, target))
+
+            ask_where_to_save(context, "Save the components", "_components", kinds, save)
+
+    def _review_changed(self) -> None:
+        self.session.reopen()
+        self.remover.changed.emit()
+        self.compare.outdate()
+
+    def _review_edited(self, change: Change) -> None:
+        if change & Change.CORRECTIONS:
+            self.session.channels_changed()
+            self.compare.outdate()
+        if change & Change.REMOVALS:
+            self.remover.changed.emit()
+        if change & Change.MARKS:
+            self.session.marks_changed()
+            self.compare.marks_changed()
+            self._show_head()
+
+    def _show_head(self) -> None:
+        session, review = self.session, self._context.review
+        span, analysis, localization = session.span, session.analysis, session.localization
+        headline, reason, facts, cautions = "Nothing analysed yet", _WELCOME, [], []
+        if span and review:
+            facts = [moment_text(review.recording, span.start_s), duration_text(span.duration_s)]
+        if session.problem:
+            headline, reason, cautions = "Not analysed", "", [session.problem]
+        elif analysis and localization:
+            headline, reason = onset_text(localization), localization.reason
+            if localization.side != "unclear":
+                facts.append(f"confidence {localization.confidence:.2f}")
+            cautions = [
+                self._against_marks(analysis.span) if localization.components else "",
+                *analysis.notices,
+            ]
+        elif session.busy:
+            reason = ""
+        if method := method_text(session.settings):
+            cautions.append(f"Not the default method: {method}.")
+        spell = self._context.spell
+        self.headline.setText("Analysing…" if session.busy else spell(headline))
+        self.facts.setText(" · ".join(facts))
+        self.facts.setVisible(bool(facts))
+        self.export.setVisible(analysis is not None)
+        show_text(self.reason, spell(reason))
+        show_text(self.caution, spell(" ".join(filter(None, cautions))))
+
+    def _against_marks(self, span: Span) -> str:
+        """An onset means little in a selection that holds no seizure, or misses its start."""
+        marks = self._context.current.marks_between(*span)
+        onsets_s = [mark.onset_s for mark in marks if mark.kind == "seizure" and mark.status != "rejected"]
+        if not onsets_s:
+            return "No seizure is marked in this selection."
+        late_s = span.start_s - min(onsets_s)
+        return f"The selection starts {duration_text(late_s)} into the seizure, so this may be spread." * (
+            late_s > _LATE_S
+        )

@@ -1,0 +1,140 @@
+"""Taking components out of the traces and putting them back. The review is the only record of what is out."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from PySide6.QtCore import QObject, Signal
+
+from eegreview.analysis.components.cleaning import component_removal, recording_removal
+from eegreview.analysis.components.removal import Removal
+from eegreview.analysis.components.results import Analysis, Component, kind_of
+from eegreview.base.progress import Progress
+from eegreview.gui.context import Context
+from eegreview.review.review import Review
+
+KIND_TITLES = {
+    "eye": "Eyes",
+    "muscle": "Muscle",
+    "heart": "Heart",
+    "electrode": "Electrodes",
+    "mains": "Mains",
+}
+WHOLE_JOB = "inspector.clean"
+_WHOLE = "whole recording: "
+
+
+def kinds_of(removal: Removal) -> list[str]:
+    """The kinds of artifact that a removal takes from the whole recording; none if it covers a selection."""
+    return removal.origin.removeprefix(_WHOLE).split(",") if removal.origin.startswith(_WHOLE) else []
+
+
+class Remover(QObject):
+    changed = Signal()
+
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
+        self._context = context
+        context.jobs.started_or_ended.connect(self.changed)
+
+    @property
+    def removals(self) -> tuple[Removal, ...]:
+        return self._context.review.removals if self._context.review else ()
+
+    @property
+    def kinds_removed(self) -> set[str]:
+        return {kind for removal in self.removals for kind in kinds_of(removal)}
+
+    def own(self, component: Component) -> list[Removal]:
+        return [removal for removal in self.removals if removal.origin == component.key]
+
+    def covering(self, component: Component) -> list[Removal]:
+        """The removals from the whole recording that take it too. They go by suggested labels."""
+        kind = kind_of(component.suggestion.label)
+        return [removal for removal in self.removals if kind in kinds_of(removal)]
+
+    def from_elsewhere(self, analysis: Analysis) -> list[Removal]:
+        """The removals that act in the analysis's span and that none of its ticks stands for."""
+        ticked = {it for each in analysis.components for it in (*self.own(each), *self.covering(each))}
+        start_s, stop_s = analysis.span
+        return [
+            it for it in self.removals if it not in ticked and it.start_s < stop_s and it.stop_s > start_s
+        ]
+
+    def is_ticked(self, component: Component) -> bool:
+        underway = self._context.jobs.is_running(_job(component))
+        return underway or bool(self.own(component) or self.covering(component))
+
+    def tick(self, analysis: Analysis, index: int, wanted: bool) -> None:
+        component, context = analysis.components[index], self._context
+        review = context.current
+        if not wanted:
+            context.jobs.cancel(_job(component))
+            removals = [*self.own(component), *self.covering(component)]
+            if wide := self.covering(component):
+                question = f"{wide[0].summary} were removed from the whole recording. Put them all back?"
+                context.ask(question, "Restore everywhere", lambda: self.restore(removals))
+            else:
+                self.restore(removals)
+        elif component.looks_ictal:
+            looks = "looks like" if component.label == "seizure" else "may hold some"
+            question = (
+                f"Component {index + 1}, at {', '.join(component.electrodes[:3])}, {looks} seizure activity. "
+                "Removing it may hide the seizure in the traces and in exports.\n\nRemove it all the same?"
+            )
+            context.ask(
+                context.spell(question),
+                "Remove",
+                lambda: self._remove(review, analysis, index),
+            )
+        else:
+            self._remove(review, analysis, index)
+        self.changed.emit()
+
+    def restore(self, removals: Sequence[Removal]) -> None:
+        if removals:
+            text = f"Restore: {'; '.join(removal.summary for removal in removals)}"
+            self._context.edit(lambda review: review.change_removals(remove=removals, text=text))
+
+    def clean_whole(self, kinds: Sequence[str], analysis: Analysis | None) -> None:
+        """Remove `kinds` everywhere, in place of the same kinds ticked in `analysis`."""
+        recording = self._context.current.recording
+
+        def work(progress: Progress) -> Removal:
+            return replace(recording_removal(recording, kinds, progress), origin=_WHOLE + ",".join(kinds))
+
+        def done(removal: Removal) -> None:
+            if not removal.channels:
+                self._context.say("No such artifact was found in the recording; nothing was removed.")
+                return
+            components = analysis.components if analysis else ()
+            covered = [it for it in components if kind_of(it.suggestion.label) in kinds]
+            self._add(removal, [own for component in covered for own in self.own(component)])
+
+        self._context.jobs.start(WHOLE_JOB, "Cleaning the whole recording", work, done)
+
+    def _remove(self, review: Review, analysis: Analysis, index: int) -> None:
+        if review is not self._context.review:  # another was opened while the question was up
+            return
+
+        def work(progress: Progress) -> Removal:
+            return component_removal(review.recording, analysis, index, progress)
+
+        component = analysis.components[index]
+        self._context.jobs.start(
+            _job(component),
+            "Removing a component",
+            work,
+            lambda removal: self._add(removal, self.own(component)),
+        )
+
+    def _add(self, removal: Removal, replaced: Sequence[Removal]) -> None:
+        if self._context.edit(
+            lambda review: review.change_removals([removal], replaced, f"Remove: {removal.summary}")
+        ):
+            self._context.say(
+                self._context.spell(f"Removed: {removal.summary}. The file itself is unchanged.")
+            )
+
+
+def _job(component: Component) -> str:
+    return f"inspector.remove.{component.key}"

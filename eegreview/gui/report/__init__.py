@@ -1,0 +1,1 @@
+"""The PDF report, and pages of EEG on paper. Private: see docs/api.md for the public names."""

@@ -1,0 +1,78 @@
+"""Plugs the report, and the page in view as a file, into the window. Their code loads when first used."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from eegreview.gui.actions import Action
+from eegreview.gui.context import Context
+from eegreview.gui.feature import Feature
+from eegreview.gui.saving import ask_where_to_save, save_in_background
+from eegreview.recording.clock import clock_text
+
+if TYPE_CHECKING:
+    from eegreview.gui.report.dialog import ReportDialog
+    from eegreview.gui.report.trace_sheet import Look
+    from eegreview.review.report import Report
+
+
+class ReportFeature(Feature):
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
+        self.dialog: ReportDialog | None = None
+
+    def actions(self) -> list[Action]:
+        return [
+            Action("report.open", "Conclusion and report…", "File", self._open_dialog, ("Ctrl+R",), 50),
+            Action(
+                "report.page", "Save this page as PDF or PNG…", "File", self._ask_for_page, ("Ctrl+P",), 50
+            ),
+        ]
+
+    def review_closing(self) -> None:
+        if self.dialog:
+            self.dialog.save()
+            self.dialog.hide()
+            self.dialog.deleteLater()
+            self.dialog = None
+
+    def write_report(self, target: Path) -> None:
+        from eegreview.gui.report.document import write_report
+
+        report, look = self._as_shown()
+        save_in_background(
+            self.context, target, lambda progress: write_report(report, look, target, progress)
+        )
+
+    def write_page(self, target: Path) -> None:
+        from eegreview.gui.report.trace_sheet import write_page
+
+        (report, look), start_s, length_s = self._as_shown(), self.view.start_s, self.view.page_s
+        save_in_background(
+            self.context, target, lambda _: write_page(report, look, start_s, length_s, target)
+        )
+
+    def _as_shown(self) -> "tuple[Report, Look]":
+        from eegreview.gui.report.trace_sheet import Look
+        from eegreview.review.report import gather_report
+
+        view = self.view
+        return gather_report(self.context.current), Look(
+            view.montage, view.display, view.old_names, view.original
+        )
+
+    def _open_dialog(self) -> None:
+        from eegreview.gui.report.dialog import ReportDialog
+
+        if not (self.dialog and self.dialog.isVisible()):
+            self.review_closing()
+        self.dialog = self.dialog or ReportDialog(self.context, self._ask_for_report)
+        self.dialog.show()
+        self.dialog.activateWindow()
+
+    def _ask_for_report(self) -> None:
+        ask_where_to_save(self.context, "Save the report", "_report", {".pdf": "PDF"}, self.write_report)
+
+    def _ask_for_page(self) -> None:
+        moment = clock_text(self.context.current.source.start, self.view.start_s).replace(":", "")
+        kinds = {".pdf": "PDF", ".png": "PNG picture"}
+        ask_where_to_save(self.context, "Save this page", f"_{moment}", kinds, self.write_page)

@@ -1,0 +1,281 @@
+import csv
+from functools import cache
+
+import numpy as np
+import pytest
+from PySide6.QtCore import QPoint, Qt
+from PySide6.QtGui import QImage
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QAbstractButton, QLabel
+
+from eegreview.gui.inspector.feature import InspectorFeature
+from eegreview.recording.corrections import Corrections
+from eegreview.recording.electrodes import TEN_TWENTY
+from eegreview.recording.filters import Filters, read_filtered
+from eegreview.recording.recording import Patient
+from eegreview.recording.simulation.patient import demo_recording
+from eegreview.review.marks import Mark
+from tests.gui.saving import save_as
+from tests.making import array_recording, noise, write_test_edf
+
+
+@cache
+def patient(side="right"):
+    return demo_recording(short=True, side=side)
+
+
+def clip(recording, start_s=35, stop_s=85):
+    """The first seizure, which then runs from 5 to 45 s."""
+    return recording.read(start_s, stop_s, range(19)).data
+
+
+def analyse_mark(driver):
+    driver.view.select_marks([driver.review.marks[0].id])
+    driver.press("A")
+    driver.settle()
+    return driver.window.feature(InspectorFeature).panel
+
+
+@pytest.fixture
+def panel(driver):
+    driver.open(array_recording(clip(patient().recording))).add(Mark("seizure", 5, 40))
+    return analyse_mark(driver)
+
+
+def card_of(panel, label):
+    return next(card for card in panel.components.cards if card.component.label == label)
+
+
+def choose(driver, choice, text):
+    choice.setCurrentText(text)
+    assert choice.currentText() == text
+    choice.activated.emit(choice.currentIndex())
+    driver.settle()
+
+
+def click(driver, parent, text):
+    next(
+        it for it in parent.findChildren(QAbstractButton) if it.text() == text and it.isVisibleTo(parent)
+    ).click()
+    driver.settle()
+
+
+def texts(widget):
+    return " ".join(label.text() for label in widget.findChildren(QLabel) if label.isVisibleTo(widget))
+
+
+def frontal_error(recording):
+    """How far Fp1 is from the artifact-free truth during the seizure, in µV."""
+    truth = array_recording(clip(patient().clean))
+    shown, clean = (read_filtered(each, 5, 45, [0], Filters()).data for each in (recording, truth))
+    return (shown - clean).std()
+
+
+def test_a_seizure_gets_its_onset_and_cards_that_fit_the_panel(panel):
+    assert panel.headline.text().startswith("Onset: right temporal (F8")
+    assert panel.session.analysis.span == (5, 45)
+    labels = [card.label.currentText() for card in panel.components.cards]
+    assert labels[0] == "Seizure"
+    assert {"Eye blink", "Muscle"} <= set(labels)
+    for number in range(panel.tabs.count()):
+        assert panel.tabs.widget(number).minimumSizeHint().width() <= 380
+    assert panel.components.list.widget().width() <= panel.components.list.viewport().width()
+    assert panel.tabs.tabBar().sizeHint().width() <= panel.width() <= 420
+
+
+def test_the_span_comes_before_the_mark_and_the_mark_before_the_page(driver, panel):
+    driver.view.point(30.0, 20.0)
+    driver.press("A")
+    driver.settle()
+    assert panel.session.analysis.span == (20, 30)
+    assert "15 s into the seizure" in panel.caution.text()
+    driver.view.point(None)
+    driver.view.select_marks([])
+    driver.press("A")
+    driver.settle()
+    assert panel.session.analysis.span == pytest.approx(driver.view.page)
+
+
+def test_remove_follows_ticks_undo_and_reopening(driver, new_driver, panel):
+    blink, source = card_of(panel, "blink"), driver.review.source
+    blink.remove.setFocus()
+    driver.press("Space")
+    assert frontal_error(driver.page.recording) < 0.6 * frontal_error(source)
+    assert blink.remove.isChecked()
+    assert len(panel.removals.entries) == 1
+    driver.press("Ctrl+Z")
+    assert not blink.remove.isChecked()
+    assert frontal_error(driver.page.recording) == frontal_error(source)
+    driver.review.redo()
+    assert blink.remove.isChecked()
+    driver.quit()
+
+    again = new_driver()
+    again.open(source)
+    again.context.panels.show("inspector")
+    panel = again.window.feature(InspectorFeature).panel
+    assert [card.index for card in panel.components.cards if card.remove.isChecked()] == [blink.index]
+    card_of(panel, "blink").remove.click()
+    assert again.review.removals == ()
+
+
+def test_a_tick_taken_back_at_once_removes_nothing(driver, panel):
+    box = card_of(panel, "blink").remove
+    box.click()
+    box.click()
+    driver.settle()
+    assert (driver.review.removals, box.isChecked()) == ((), False)
+
+
+def test_removing_the_seizure_asks_first(driver, panel):
+    box = card_of(panel, "seizure").remove
+    box.click()
+    assert "looks like seizure activity" in driver.messages()[0]
+    driver.settle()
+    assert (driver.review.removals, box.isChecked()) == ((), False)
+    box.click()
+    click(driver, driver.boxes()[0], "Remove")
+    assert (len(driver.review.removals), box.isChecked()) == (1, True)
+
+
+def test_the_whole_recording_takes_the_place_of_the_selection(driver, panel):
+    blink = card_of(panel, "blink")
+    click(driver, blink, "Remove")
+    click(driver, blink, "Whole recording")
+    (removal,) = driver.review.removals
+    assert (removal.start_s, removal.stop_s) == (0, 50)
+    assert blink.remove.isChecked()
+    assert blink.scope.text() == "Removed from the whole recording"
+    panel.turn_to(panel.removals)
+    assert not panel.removals.kinds["eye"].isEnabled()
+    click(driver, panel.removals, "Clean the whole recording")
+    assert [it.summary for it in driver.review.removals] == ["Eye artifacts", "Muscle artifacts"]
+    click(driver, panel.removals.entries[1], "Restore")
+    blink.remove.click()
+    click(driver, driver.boxes()[0], "Restore everywhere")
+    assert (driver.review.removals, blink.remove.isChecked()) == ((), False)
+
+
+def test_pointing_shades_where_and_when_and_the_waveform_shows(driver, panel):
+    blink = card_of(panel, "blink")
+    blink.label.setFocus()
+    shading = driver.view.shading
+    assert max(shading.channels, key=shading.channels.get) in ("Fp1", "Fp2")
+    peak_s = 35 + shading.times_s[shading.strength.argmax()]
+    assert any(span.start_s - 0.3 < peak_s < span.stop_s + 0.3 for span in patient().spans("blink"))
+    driver.window.traces.setFocus()
+    assert driver.view.shading is None
+    blink.waveform.click()
+    assert np.ptp(driver.page.waveform.block.data) > 50
+    card_of(panel, "seizure").waveform.click()
+    assert (driver.view.waveform.name, blink.waveform.isChecked()) == ("#1 at F8", False)
+    QTest.mouseClick(blink, Qt.MouseButton.LeftButton, pos=blink.signatures.pos() + QPoint(80, 50))
+    assert driver.view.start_s > 20
+
+
+def test_the_readers_labels_decide_the_onset_and_are_kept(driver, panel):
+    for card in [card for card in panel.components.cards if card.component.label == "seizure"]:
+        choose(driver, card.label, "Background")
+    assert panel.headline.text() == "Onset: unclear"
+    assert "no spread to show" in texts(panel.spread)
+    driver.open(driver.review.source)
+    assert panel.components.cards[0].label.currentText() == "Background"
+    choose(driver, panel.components.cards[0].label, "Seizure")
+    assert panel.headline.text().startswith("Onset: right temporal")
+    assert "First at F8" in texts(panel.spread)
+
+
+def test_a_bad_channel_leaves_the_analysis(driver, panel):
+    driver.review.set_corrections(Corrections(frozenset({TEN_TWENTY.index("F8")})))
+    driver.settle()
+    assert "F8" not in panel.session.analysis.names
+
+
+def test_advanced_choices_model_again_and_are_named(driver, panel):
+    click(driver, card_of(panel, "blink"), "Remove")
+    page = panel.advanced
+    panel.turn_to(page)
+    choose(driver, page.rank, "3")
+    assert len(panel.components.cards) == 3
+    assert page.plots[0].plot.x_lines == [3]
+    assert "set by the reader" in panel.caution.text()
+    assert "Eye blink" in panel.components.elsewhere.text()
+    choose(driver, page.patterns.subspace, "SVD of the raw EEG")
+    page.patterns.picks[0].click()
+    click(driver, page, "Model again without these")
+    settings = panel.session.analysis.settings
+    assert (settings.subspace, settings.project_off) == ("svd", (0,))
+    driver.view.point(5.0, 11.0)
+    driver.press("A")
+    choose(driver, page.preset, "Acar 2007")
+    assert (page.transform.value, page.nonnegative.isChecked()) == ("mexican_hat", False)
+    assert (panel.session.analysis.settings.project_off, page.patterns.picks) == ((), [])
+    assert "Acar 2007" in panel.caution.text()
+
+
+def test_cancelling_brings_back_the_last_analysis(driver, panel):
+    before = panel.session.analysis
+    panel.advanced.transform.activated.emit(panel.advanced.transform.findText("RS-EMD (slow)"))
+    assert panel.headline.text() == "Analysing…"
+    driver.context.status.cancel_newest()
+    assert panel.session.analysis is before
+    assert panel.advanced.transform.value == "morlet"
+    assert panel.components.cards[0].isEnabled()
+
+
+def test_a_selection_that_cannot_be_analysed_says_why(driver, panel):
+    driver.view.point(10.0, 10.5)
+    driver.press("A")
+    driver.settle()
+    assert "too short" in panel.caution.text()
+    assert (panel.headline.text(), panel.components.cards, driver.messages()) == ("Not analysed", [], [])
+
+
+def test_seizures_in_the_patients_other_recordings_are_compared(driver, tmp_path):
+    for side in ("left", "right"):
+        data = clip(patient(side).recording, 40, 60)
+        driver.open(
+            write_test_edf(tmp_path / f"{side}.edf", data, annotations=[(0, 20, "sz")], patient="P17")
+        )
+    driver.context.actions.trigger("inspector.compare")
+    driver.settle()
+    panel = driver.window.feature(InspectorFeature).panel
+    assert panel.compare.verdict == "The seizures do not agree: 1 right temporal; 1 left temporal."
+    assert "in left.edf" in texts(panel.compare)
+    click(driver, panel.compare, "Show")
+    assert panel.headline.text().startswith("Onset: right temporal")
+    driver.review.delete([driver.review.marks[0].id])
+    driver.settle()
+    assert panel.compare.verdict.startswith("Too few")
+
+
+def test_contacts_with_no_position_are_drawn_on_every_page(driver):
+    data = noise(12, count=8)
+    data[2, 512:] += 150 * np.sin(2 * np.pi * 7 * np.arange(2560) / 256)
+    recording = array_recording(data, [f"<b>LH{n}" for n in range(1, 9)], patient=Patient("depth"))
+    driver.open(recording).add(Mark("seizure", 0, 12))
+    panel = analyse_mark(driver)
+    assert panel.headline.text() == "Onset: unclear (<b>LH3)"
+    assert panel.headline.textFormat() == Qt.TextFormat.PlainText
+    for number in range(panel.tabs.count()):
+        panel.tabs.setCurrentIndex(number)
+        driver.settle()
+        assert not panel.grab().isNull()
+
+
+def test_figure_and_numbers_are_exported(driver, panel, tmp_path):
+    save_as(driver, "inspector.numbers", tmp_path / "numbers.csv")
+    save_as(driver, "inspector.figure", tmp_path / "figure.png")
+    with (tmp_path / "numbers.csv").open(encoding="utf-8") as file:
+        rows = list(csv.DictReader(file))
+    first = {
+        row["at"]: float(row["value"])
+        for row in rows
+        if (row["component"], row["quantity"]) == ("1", "spatial")
+    }
+    analysis = panel.session.analysis
+    assert [first[name] for name in analysis.names] == pytest.approx(analysis.components[0].spatial, abs=1e-6)
+    assert next(row["value"] for row in rows if row["quantity"] == "onset_side") == "right"
+    picture = QImage(str(tmp_path / "figure.png"))
+    assert picture.height() > 200 * len(analysis.components)
+    assert picture.pixelColor(34, 200).name() == "#b5338a"  # the seizure's stripe

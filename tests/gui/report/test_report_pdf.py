@@ -1,0 +1,161 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from pypdf import PdfReader
+from PySide6.QtGui import QImage
+
+from eegreview.analysis.components.cleaning import component_removal
+from eegreview.base.errors import CancelledError
+from eegreview.gui.display import Display
+from eegreview.gui.report.document import write_report
+from eegreview.gui.report.feature import ReportFeature
+from eegreview.gui.report.trace_sheet import Look, write_page
+from eegreview.recording.filters import Filters
+from eegreview.recording.montages import standard_montage
+from eegreview.recording.recording import Patient
+from eegreview.recording.simulation.patient import demo_recording
+from eegreview.review.analyses import Analyses, save_analysis
+from eegreview.review.marks import Mark
+from eegreview.review.report import conclusion_of, gather_report, save_conclusion
+from eegreview.review.workspace import Workspace
+from tests.gui.saving import answer_save_dialog, save_as
+from tests.making import START, array_recording, noise
+
+
+@pytest.fixture
+def workspace(qapp):
+    with Workspace() as opened:
+        opened.reader = "Reader"
+        yield opened
+
+
+def pages_of(path):
+    return [" ".join(page.extract_text().replace("ﬁ", "fi").split()) for page in PdfReader(path).pages]
+
+
+def report_of(review, folder):
+    write_report(gather_report(review), Look.default(review.recording), folder / "report.pdf")
+    return pages_of(folder / "report.pdf")
+
+
+def test_the_report_says_what_the_review_holds(workspace, tmp_path):
+    patient = demo_recording(short=True)
+    review = workspace.open_review(patient.recording)
+    seizures = [Mark("seizure", a, b - a, model="Finder 1", confidence=0.9) for a, b in patient.seizures]
+    review.replace_suggestions("seizure", seizures)
+    review.decide([mark.id for mark in review.marks[:2]], "confirmed")
+    spikes = [Mark("spike", span.start_s, 0, channels=("F8",)) for span in patient.spans("spike")]
+    review.add(*spikes, Mark("note", 20, 0, comment="Nurse enters"))
+    review.mark_read(0, 149.9)
+    analysis = Analyses(review).compute(patient.seizures[0])
+    save_analysis(review, analysis)
+    blink = [component.label for component in analysis.components].index("blink")
+    review.change_removals([component_removal(review.recording, analysis, blink)])
+    save_conclusion(review, "Right temporal seizures.", "Reader")
+    pages = report_of(review, tmp_path)
+    whole = " ".join(pages)
+    for words in (
+        "Simulated patient: this EEG was computed",
+        "1 Jan 2024, 10:00:00",
+        "49 % of the recorded time has been on screen",
+        "Right temporal seizures. Reader,",
+        "2 seizures. Burden: 74 s, or 24.7 % of the recorded time. Longest: 40 s.",
+        "1 10:00:40 00:00:40 40 s Right temporal (F8",
+        "Finder 1 (0.90), confirmed by Reader",
+        "agree: 2 right temporal",
+        "not counted here: 1 suggested seizure",
+        f"Right temporal (F8) {len(spikes)} confirmed",
+        "10:00:40 to 10:01:20",
+        "Finder 1 Seizures 2 0 1",
+        "10:00:20 Nurse enters",
+        "Removed from the traces.",
+    ):
+        assert words in whole
+    traces = [page for page in pages if "Fp2-F8" in page]
+    assert [("Seizure 1 of 2" in page, "Cleaned EEG" in page) for page in traces] == [
+        (True, True),
+        (False, False),
+    ]
+    assert whole.count("Onset: right temporal") == 2
+    for number, page in enumerate(pages, 1):
+        assert f"Not a certified medical device. Page {number} of {len(pages)}" in page
+
+
+def test_users_text_stays_text_and_none_of_it_is_lost(workspace, tmp_path):
+    review = workspace.open_review(array_recording(noise(5), patient=Patient("=1+1", "<b>Zoë</b> & Co")))
+    words = [f"<i>w{number}</i>" for number in range(1500)]
+    save_conclusion(review, " ".join(words) + "\n\n😀 " + "x" * 300 + " end.", "Reader")
+    review.add(Mark("note", 1, 0, comment="long " * 1500 + "tail"))
+    pages = report_of(review, tmp_path)
+    whole = " ".join(pages)
+    assert "<b>Zoë</b> & Co · =1+1" in pages[0]
+    assert [word for word in whole.split() if word.startswith("<i>")] == words
+    assert "x end." in whole
+    assert "long tail" in whole
+    assert "No seizure has been confirmed." in whole
+
+
+def test_gaps_many_contacts_and_odd_marks_are_reported(workspace, tmp_path):
+    labels = [f"LH{number}" for number in range(1, 61)]
+    recording = array_recording(noise(12, 128, 60, 400), labels, 128, segments=[(0, 6), (20, 26)])
+    review = workspace.open_review(recording)
+    review.add(Mark("seizure", 3, 0), Mark("seizure", 10, 2), Mark("spike", 12, 0))
+    pages = report_of(review, tmp_path)
+    whole = " ".join(pages)
+    assert "12 s recorded over 26 s, with 1 gap" in whole
+    assert "not marked" in whole
+    assert "holds no recorded signal" in whole
+    first = " ".join(page for page in pages if "Seizure 1 of 2" in page and "mm/s" in page)
+    assert set(labels) <= set(first.split())
+    assert " 7 µV/mm" not in first
+
+
+def test_a_cancelled_report_leaves_no_file(workspace, tmp_path):
+    def stop_while_drawing(share, text):
+        if text.startswith("Drawing"):
+            raise CancelledError
+
+    review = workspace.open_review(array_recording(noise(5)))
+    with pytest.raises(CancelledError):
+        write_report(
+            gather_report(review), Look.default(review.recording), tmp_path / "r.pdf", stop_while_drawing
+        )
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_a_page_is_saved_at_true_scale_with_negative_up(workspace, tmp_path):
+    data = np.zeros((19, 2560))
+    data[9, 512:1024] = -70  # Cz, for two seconds
+    review = workspace.open_review(array_recording(data))
+    montage = standard_montage("As recorded", review.recording.channels)
+    look = Look(replace(montage, traces=montage.traces[9:10]), Display(filters=Filters(None, None)))
+    for name in ("page.png", "page.pdf"):
+        write_page(gather_report(review), look, 0, 10, tmp_path / name)
+    image = QImage(str(tmp_path / "page.png")).convertToFormat(QImage.Format.Format_RGB32)
+    pixels = np.frombuffer(image.constBits(), np.uint8).reshape(image.height(), image.width(), 4)
+    per_mm = image.dotsPerMeterX() / 1000
+    ink = pixels[round(25 * per_mm) : round(100 * per_mm), round(35 * per_mm) :, :3].max(axis=2) < 150
+    rows = np.flatnonzero(ink.sum(axis=1) > 50 * per_mm)
+    assert (rows[-1] - rows[0]) / per_mm == pytest.approx(10, abs=0.35)
+    assert ink[rows[0]].sum() / per_mm == pytest.approx(60, abs=0.6)
+    (page,) = PdfReader(tmp_path / "page.pdf").pages
+    assert float(page.mediabox.width) / 72 * 25.4 == pytest.approx(image.width() / per_mm, abs=0.5)
+    assert "7 µV/mm, 30 mm/s" in pages_of(tmp_path / "page.pdf")[0]
+
+
+def test_the_window_saves_the_conclusion_the_report_and_the_page(driver, tmp_path):
+    recording = array_recording(noise(30), start=START)
+    driver.open(recording)
+    driver.press("Ctrl+R")
+    dialog = driver.window.feature(ReportFeature).dialog
+    driver.qtbot.keyClicks(dialog.conclusion, "Normal EEG.")
+    dialog.write.click()
+    answer_save_dialog(driver, tmp_path / "report")
+    assert "Normal EEG." in pages_of(tmp_path / "report.pdf")[0]
+    driver.view.go_to(12)
+    save_as(driver, "report.page", tmp_path / "page.pdf")
+    assert "2 Mar 2021 10:20:42" in pages_of(tmp_path / "page.pdf")[0]
+    driver.qtbot.keyClicks(dialog.conclusion, " Awake only.")
+    driver.context.set_review(None)
+    assert conclusion_of(driver.open(recording)).text == "Normal EEG. Awake only."
