@@ -1,0 +1,151 @@
+"""The simulated-spike training and test sets: real background by person, with spikes added."""
+
+import argparse
+import zlib
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from eegreview.analysis.spikes.examples import Marked
+from eegreview.analysis.spikes.features import FEATURE_VERSION, described_chunks
+from eegreview.analysis.spikes.scoring import TOLERANCE_S, distance_to_nearest
+from eegreview.analysis.spikes.sensors import sensor_sets
+from eegreview.analysis.spikes.simulated import Recipe, SpikedRecording
+from eegreview.analysis.spikes.simulated_waves import SHAPES
+from eegreview.base.arrays import Array
+from eegreview.recording.channels import describe_channel
+from eegreview.recording.derivations import Wiring
+from eegreview.recording.electrodes import mirrored
+from eegreview.recording.opening import open_recording
+from eegreview.recording.recording import ArrayRecording, Header, Recording, Span
+
+FOLDS = 3
+# Minutes of varied copies for each person. The headset's many people would otherwise outweigh the rest.
+_TRAINING_MINUTES = {"eegmat": 110, "eegmmidb": 400, "guinea_bissau": 130, "siena": 120}
+
+
+@dataclass(frozen=True)
+class Person:
+    source: str
+    name: str
+    files: tuple[Path, ...]
+    fold: int
+
+    def seed(self, use: str) -> int:
+        return zlib.crc32(f"{self.name} {use}".encode())
+
+
+def people(data: Path) -> list[Person]:
+    """Everybody whose EEG serves as background, dealt into folds within each source."""
+    files: dict[tuple[str, str], list[Path]] = {}
+    for path in sorted(data.glob("background/*/*.edf")):
+        name = "S001" if path.parent.name == "eegmmidb" else path.stem.split("_")[0]
+        files.setdefault((path.parent.name, name), []).append(path)
+    files["eegmmidb", "S001"] += data.glob("artifacts/real/*S001*.edf")
+    for path in sorted(data.glob("seizures/siena/*/*_baseline.edf")):
+        files.setdefault(("siena", path.parent.name), []).append(path)
+    return [Person(*key, tuple(paths), number % FOLDS) for number, (key, paths) in enumerate(files.items())]
+
+
+def shapes_of(fold: int) -> tuple[str, ...]:
+    """The shape families that a fold is tested on, and not trained on."""
+    return tuple(SHAPES)[fold::FOLDS]
+
+
+def rewired(source: Recording, how: str, longest_s: float = np.inf) -> ArrayRecording:
+    """The same EEG "as recorded", as a stored "bipolar" montage, or as "contacts" with no known place."""
+    block = source.read(0.0, longest_s, range(len(source.channels)))
+    names, data = [channel.name for channel in source.channels], block.data
+    pairs = Wiring(source.channels).pairs()
+    if how == "bipolar" and len(pairs.names) >= 12:
+        names, data = list(pairs.names), pairs.matrix @ data[list(pairs.indices)]
+    elif how == "contacts":
+        names = [f"LH{number + 1}" for number in range(len(names))]
+    return _in_memory(names, data, block.rate_hz)
+
+
+def _in_memory(names: Sequence[str], data: Array, rate_hz: float) -> ArrayRecording:
+    channels = tuple(describe_channel(name, rate_hz) for name in names)
+    return ArrayRecording(Header(channels=channels, segments=(Span(0.0, data.shape[1] / rate_hz),)), data)
+
+
+def _varied(source: Recording, random: np.random.Generator) -> tuple[Recording, float]:
+    """Another person, as it were: faster or slower, scaled, mirrored, reversed or short of electrodes."""
+    block = source.read(*source.segments[0], range(len(source.channels)))
+    names = [channel.name for channel in source.channels]
+    names = [mirrored(name) for name in names] if random.random() < 0.5 else names
+    gain = float(np.exp(random.normal(0.1, 0.35)))
+    data = block.data[:, random.integers(1000) :] * gain * random.normal(1, 0.05, (len(names), 1))
+    data = data[:, ::-1] if random.random() < 0.15 else data
+    data = -data if random.random() < 0.15 else data
+    if random.random() < 0.25:
+        data = 0.85 * (data + np.roll(data, random.integers(data.shape[1]), axis=1))
+    data += random.normal(0, random.uniform(0, 2.5), data.shape) if random.random() < 0.4 else 0
+    count = random.integers(8, min(len(names), 24)) if random.random() < 0.25 else len(names)
+    rows = np.sort(random.permutation(len(names))[:count])
+    rate_hz = 2 * round(block.rate_hz * np.exp(random.uniform(-0.3, 0.2)) / 2)
+    how = str(random.choice(["as recorded", "bipolar", "contacts"], p=[0.7, 0.2, 0.1]))
+    return rewired(_in_memory([names[row] for row in rows], data[rows], rate_hz), how), gain
+
+
+def training_recordings(person: Person) -> Iterator[SpikedRecording]:
+    random = np.random.default_rng(person.seed("training"))
+    sources = [open_recording(path) for path in person.files]
+    minutes = 0.0
+    while minutes < _TRAINING_MINUTES[person.source]:
+        background, gain = _varied(sources[random.integers(len(sources))], random)
+        minutes += background.duration_s / 60
+        recipe = Recipe(
+            sizes_uv=(30.0, float(random.choice((70, 80, 120, 350))) * max(gain, 1)),
+            interval_s=float(random.choice((1.5, 1.8, 2.2, 3.0, 8.0))),
+            foci=int(random.choice((0, 0, 1, 3))),
+            run_share=0.03,
+            decoy_share=0.15,
+            heart_uv=random.uniform(8, 50) if random.random() < 0.12 else 0.0,
+        )
+        if not background.channels[0].electrode:
+            recipe = replace(recipe, sizes_uv=(70 * gain, 600 * gain), positive_share=0.5)
+        yield SpikedRecording(background, recipe, int(random.integers(1 << 31)))
+
+
+def labelled_candidates(person: Person) -> tuple[Array, Array]:
+    """Features, and for each the number of its spike's shape family or -1 for no spike."""
+    features, labels = [], []
+    for recording in training_recordings(person):
+        true_s = np.array([spike.time_s for spike in recording.planted] + [np.inf])
+        families = np.array([list(SHAPES).index(spike.shape) for spike in recording.planted] + [-1])
+        for found in described_chunks(recording, sensor_sets(recording.channels)):
+            distance = distance_to_nearest(found.times_s, true_s)
+            family = families[np.abs(found.times_s[:, None] - true_s).argmin(axis=1)]
+            clear = (distance <= 0.04) | (distance > TOLERANCE_S)
+            features.append(found.features[clear].astype(np.float16))
+            labels.append(np.where(distance <= 0.04, family, -1)[clear])
+    return np.concatenate(features), np.concatenate(labels)
+
+
+def cached_candidates(person: Person, cache: Path | None) -> tuple[Array, Array]:
+    if cache is None:
+        return labelled_candidates(person)
+    path = cache / f"{person.source}-{person.name}-{FEATURE_VERSION}.npz"
+    if not path.exists():
+        cache.mkdir(parents=True, exist_ok=True)
+        np.savez(path, *labelled_candidates(person))
+    features, labels = np.load(path).values()
+    return features, labels
+
+
+def patient_with_foci(person: Person, shapes: tuple[str, ...], how: str = "as recorded") -> Marked:
+    """Up to three minutes with spikes of 30-200 µV at two foci, as a patient's marked recording."""
+    sizes_uv = (100.0, 600.0) if how == "contacts" else (30.0, 200.0)
+    source = rewired(open_recording(max(person.files, key=lambda path: path.stat().st_size)), how, 180.0)
+    recipe = Recipe(sizes_uv, shapes, max(1.5, source.duration_s / 50), foci=2)
+    recording = SpikedRecording(source, recipe, person.seed("patient"))
+    return Marked(person.name, recording, [Span(spike.time_s, spike.time_s) for spike in recording.planted])
+
+
+def parser_for(description: str | None) -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("data", nargs="?", type=Path, default=Path(__file__).parents[2] / "shared" / "data")
+    return parser

@@ -1,0 +1,1 @@
+"""Interictal spikes: found, classified and grouped. Private: see docs/api.md for the public names."""

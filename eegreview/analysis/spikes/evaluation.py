@@ -1,0 +1,168 @@
+"""Leave-one-subject-out evaluation: the tables and figures of Spyrou et al., and the scan's own score."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from eegreview.analysis.spikes.examples import (
+    ChannelKind,
+    Examples,
+    Marked,
+    common_layout,
+    gather,
+    joined_trials,
+    near,
+    subjects_of,
+    with_enough_marks,
+)
+from eegreview.analysis.spikes.model import SpikeModel, load_model
+from eegreview.analysis.spikes.multiview import RANKS, Trials, ensemble_posterior, fit_ensemble, fit_multiview
+from eegreview.analysis.spikes.scan import find_spikes
+from eegreview.analysis.spikes.scoring import TOLERANCE_S, found_and_false
+from eegreview.analysis.spikes.segments import Layout
+from eegreview.analysis.spikes.training import fit_model
+from eegreview.base.arrays import Array
+from eegreview.base.errors import EEGReviewError
+from eegreview.base.parallel import map_tasks
+from eegreview.base.progress import Progress, no_progress, part
+
+SIZES = (1, 2, 3, 4, 5, 6)
+"""The components a mode that are tried, for 1 to 216 core features."""
+
+
+def evaluate(
+    marked: Sequence[Marked],
+    channels: ChannelKind | None = None,
+    ranks: Sequence[int] = RANKS,
+    *,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    progress: Progress = no_progress,
+) -> dict[str, Any]:
+    """Each patient's results from models that never saw that patient, and their means. See docs/spikes.md."""
+    layout = common_layout(with_enough_marks(marked, 2), channels)
+    spread: Callable[..., list[Any]] = partial(map_tasks, jobs=jobs, scheduler=scheduler)
+    examples = spread(
+        partial(gather, model=load_model(), layout=layout), marked, progress=part(progress, 0, 0.2)
+    )
+    subjects = {name: joined_trials(own) for name, own in subjects_of(examples).items()}
+    if len(subjects) < 2:
+        raise EEGReviewError(
+            "Leaving one patient out needs 2 patients with EEG that is free of spikes as well."
+        )
+    plain = unfactorised_weights(list(subjects.values()), part(progress, 0.2, 0.25))
+    fold = partial(_fold, marked, examples, plain, layout, ranks)
+    rows = spread(fold, list(subjects), progress=part(progress, 0.25, 1))
+    return {
+        "channels": "scalp" if layout.scalp else "intracranial",
+        "patients": dict(zip(subjects, rows, strict=True)),
+        "not_scored": sorted({each.patient for each in marked} - set(subjects)),
+        "mean": mean_of(rows),
+    }
+
+
+def unfactorised_weights(subjects: Sequence[Trials], progress: Progress = no_progress) -> Array:
+    """The benchmark's classifiers. Each knows its own subject alone, so all folds can share them."""
+    return fit_ensemble(subjects, [np.ones(subjects[0].tensor.shape[:3], bool)] * len(subjects), progress)[0]
+
+
+def _fold(
+    marked: Sequence[Marked],
+    examples: Sequence[Examples],
+    plain: Array,
+    layout: Layout,
+    ranks: Sequence[int],
+    name: str,
+) -> dict[str, Any]:
+    subjects = subjects_of(examples)
+    others = [joined_trials(own) for other, own in subjects.items() if other != name]
+    sides = np.concatenate([each.sides for each in subjects[name]])
+    benchmark = np.delete(plain, list(subjects).index(name), axis=0)
+    result = classify_left_out(others, benchmark, joined_trials(subjects[name]), sides, layout, ranks)
+    trained = fit_model([each for each in examples if each.patient != name], load_model(), layout, ranks)
+    own = [
+        (each, found.peaks_s) for each, found in zip(marked, examples, strict=True) if each.patient == name
+    ]
+    return result | {
+        "scan": {"bundled": _scan_score(own, load_model()), "trained": _scan_score(own, trained)}
+    }
+
+
+def classify_left_out(
+    training: Sequence[Trials],
+    benchmark: Array,
+    test: Trials,
+    sides: Array,
+    layout: Layout,
+    ranks: Sequence[int],
+) -> dict[str, Any]:
+    """The published method's results for one subject. `sides` are its trials' sides by amplitude."""
+
+    def accuracy(posterior: Array) -> float:
+        return float(np.mean((posterior > 0.5) == test.is_spike))
+
+    def by_side(posterior: Array) -> dict[str, float]:
+        on = {"found_left": test.is_spike & (sides < 0), "found_right": test.is_spike & (sides > 0)}
+        return {side: _mean(posterior[rows] > 0.5) for side, rows in on.items()}
+
+    model = fit_multiview(training, layout, ranks)
+    views = {}
+    for component in model.components:
+        posterior = model.with_view([component]).posterior(test.tensor)
+        views[component] = {
+            "accuracy": accuracy(posterior),
+            "mean_posterior": _mean(posterior[posterior > 0.5]),
+        }
+        views[component] |= by_side(posterior) if component.startswith("S") else {}
+    significant = model.significant(model.within_subjects())
+    by_size = {}
+    for size in SIZES:
+        sized = model if (size,) * 3 == tuple(ranks) else fit_multiview(training, layout, (size,) * 3)
+        by_size[str(np.prod(sized.ranks))] = accuracy(sized.posterior(test.tensor))
+    sided = test.is_spike & (sides != 0)
+    called = model.lateralise(test.tensor)[sided]
+    return {
+        "spikes": int(test.is_spike.sum()),
+        "accuracy": {
+            "unfactorised": accuracy(ensemble_posterior(benchmark, test.tensor)),
+            "core": accuracy(model.posterior(test.tensor)),
+            "reduced": accuracy(model.reduced(significant).posterior(test.tensor)),
+        },
+        "features": {
+            "unfactorised": benchmark.shape[1] - 1,
+            "core": int(np.prod(model.ranks)),
+            "reduced": _mean([model.mask(view).sum() for view in significant]),
+        },
+        "accuracy_by_features": by_size,
+        "views": views,
+        "side": {"agrees": _mean(called == sides[sided]), "unclear": _mean(called == 0)},
+    }
+
+
+def _scan_score(recordings: Sequence[tuple[Marked, Array]], model: SpikeModel) -> dict[str, float]:
+    found, false, minutes = [], 0, 0.0
+    for marked, peaks_s in recordings:
+        suggested_s = np.array([spike.peak_s for spike in find_spikes(marked.recording, model)])
+        hits, strays = found_and_false(suggested_s, peaks_s)
+        found += hits.tolist()
+        false += int(np.sum(strays & ~near(suggested_s, [*marked.spikes, *marked.undecided], TOLERANCE_S)))
+        minutes += sum(segment.duration_s for segment in marked.recording.segments) / 60
+    return {"found": _mean(found), "false_per_minute": false / minutes}
+
+
+def _mean(values: Any) -> float:
+    """NaN where there is nothing to average."""
+    known = np.array(values, float)
+    known = known[~np.isnan(known)]
+    return float(known.mean()) if len(known) else float("nan")
+
+
+def mean_of(rows: Sequence[dict[str, Any]]) -> dict[str, Any]:
+    """The mean over patients of every number in their results."""
+    keys = dict.fromkeys(key for row in rows for key in row)
+    columns = {key: [row[key] for row in rows if key in row] for key in keys}
+    return {
+        key: (mean_of if isinstance(column[0], dict) else _mean)(column) for key, column in columns.items()
+    }

@@ -1,0 +1,137 @@
+"""A spike model, and its file."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+
+from eegreview.analysis.spikes.features import FEATURE_COUNT, FEATURE_VERSION
+from eegreview.analysis.spikes.multiview import Multiview, Trials
+from eegreview.analysis.spikes.network import Network
+from eegreview.analysis.spikes.segments import FREQUENCIES_HZ, WINDOW_TIMES_S, Layout
+from eegreview.base.arrays import Array
+from eegreview.base.errors import EEGReviewError
+from eegreview.base.model_files import BUNDLED_MODELS, load_model_file, save_model_file
+from eegreview.base.progress import Progress, no_progress
+
+BUNDLED_MODEL = BUNDLED_MODELS / "spikes.model"
+SIMULATED_ONLY = "The bundled spike model was trained and scored on simulated spikes only."
+SHORTLIST = -2.0
+"""The log odds from which a candidate goes on to the multiview classifier."""
+
+
+@dataclass(frozen=True)
+class SpikeModel:
+    """A candidate's log odds are the network's, plus `adjustment`, plus the multiview ensemble's say.
+
+    `adjustment` weighs the features, the network's last hidden layer and a constant; it is what a
+    reader's marks teach. `blend` is the slope and intercept on the ensemble's log odds. With a `view`,
+    only what `in_view` also takes for a spike is suggested.
+    """
+
+    name: str
+    trained_on: str
+    network: Network
+    adjustment: Array
+    multiview: Multiview
+    blend: Array
+    view: tuple[str, ...] = ()
+    in_view: Multiview | None = None
+
+    def first_log_odds(self, features: Array) -> Array:
+        hidden = self.network.hidden(features)
+        adjusted = np.hstack([features, hidden]) @ self.adjustment[:-1] + self.adjustment[-1]
+        return self.network.log_odds(hidden) + adjusted
+
+    def ensemble_log_odds(self, tensor: Array) -> Array:
+        posterior = np.clip(self.multiview.posterior(tensor), 0.01, 0.99)
+        return np.log(posterior / (1 - posterior))
+
+    def with_view(self, view: Sequence[str], progress: Progress = no_progress) -> "SpikeModel":
+        """The model that suggests only spikes which the named components (S1, T2, ...) recognise."""
+        return replace(
+            self, view=tuple(view), in_view=self.multiview.with_view(view, progress) if view else None
+        )
+
+    def save(self, target: Path, inputs: Iterable[Path | None] = ()) -> None:
+        multiview = self.multiview
+        description = {
+            "name": self.name,
+            "trained_on": self.trained_on,
+            "features": FEATURE_VERSION,
+            "layers": len(self.network.layers),
+            "signals": multiview.layout.names,
+            "scalp": multiview.layout.scalp,
+            "trials": [len(trials.is_spike) for trials in multiview.cores],
+        }
+        arrays = {
+            **{f"layer{n}": layer for n, layer in enumerate(self.network.layers)},
+            **{f"factor{n}": factor for n, factor in enumerate(multiview.factors)},
+            "adjustment": self.adjustment,
+            "blend": self.blend,
+            "weights": multiview.weights,
+            "cores": np.concatenate([trials.tensor for trials in multiview.cores], axis=3),
+            "is_spike": np.concatenate([trials.is_spike for trials in multiview.cores]),
+        }
+        save_model_file(
+            target, "spike", description, {k: v.astype(np.float32) for k, v in arrays.items()}, inputs
+        )
+
+
+def load_model(path: Path | None = None) -> SpikeModel:
+    """The model in a file, or the bundled one."""
+    return _read(path) if path else _bundled()
+
+
+@cache
+def _bundled() -> SpikeModel:
+    return _read(BUNDLED_MODEL)
+
+
+def _read(path: Path) -> SpikeModel:
+    description, stored = load_model_file(path, "spike")
+    try:
+        if description["features"] != FEATURE_VERSION:
+            raise EEGReviewError(
+                f"{path}: this model was made by another version of EEG Review; train it again."
+            )
+        arrays = {name: array.astype(np.float32) for name, array in stored.items()}
+        ends = np.cumsum(description["trials"])[:-1]
+        cores = map(Trials, np.split(arrays["cores"], ends, axis=3), np.split(arrays["is_spike"] > 0, ends))
+        model = SpikeModel(
+            str(description["name"]),
+            str(description["trained_on"]),
+            Network(tuple(arrays[f"layer{n}"] for n in range(description["layers"]))),
+            arrays["adjustment"],
+            Multiview(
+                Layout(tuple(map(str, description["signals"])), bool(description["scalp"])),
+                tuple(arrays[f"factor{n}"] for n in range(3)),
+                tuple(cores),
+                arrays["weights"],
+            ),
+            arrays["blend"],
+        )
+        if not (all(np.isfinite(array).all() for array in arrays.values()) and _holds_together(model)):
+            raise ValueError("its parts do not fit together")
+    except (KeyError, TypeError, ValueError, IndexError) as error:
+        raise EEGReviewError(f"{path}: this spike model is damaged.") from error
+    return model
+
+
+def _holds_together(model: SpikeModel) -> bool:
+    """Run the model once; arrays of the wrong shape raise."""
+    multiview = model.multiview
+    tensor = np.zeros((len(multiview.layout.names), len(WINDOW_TIMES_S), len(FREQUENCIES_HZ), 1))
+    if model.blend.shape != (2,) or len(multiview.weights) != len(multiview.cores):
+        return False
+    answers = model.first_log_odds(np.zeros((1, FEATURE_COUNT))), model.ensemble_log_odds(tensor)
+    return (
+        all(answer.shape == (1,) for answer in answers)
+        and (not multiview.layout.scalp or multiview.layout == Layout())
+        and all(
+            trials.tensor.shape == (*multiview.ranks, len(trials.is_spike)) and trials.is_spike.any()
+            for trials in multiview.cores
+        )
+    )

@@ -1,0 +1,59 @@
+"""The small neural network that judges a candidate's shape and field. Running it needs NumPy only."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from eegreview.base.arrays import Array
+from eegreview.base.progress import Progress, no_progress
+
+_HIDDEN = (128, 32)
+_EPOCHS = 12
+_JITTER = 1.0  # the width of the noise on each feature, in its standard deviations
+
+
+@dataclass(frozen=True)
+class Network:
+    """Layers of rectified units. Each is (inputs + 1) × outputs, with the biases in its last row."""
+
+    layers: tuple[Array, ...]
+
+    def hidden(self, features: Array) -> Array:
+        """The last hidden layer's activity, candidates × units."""
+        for layer in self.layers[:-1]:
+            features = np.maximum(features @ layer[:-1] + layer[-1], 0)
+        return features
+
+    def log_odds(self, hidden: Array) -> Array:
+        return hidden @ self.layers[-1][:-1, 0] + self.layers[-1][-1, 0]
+
+    def shifted(self, log_odds: float) -> "Network":
+        last = self.layers[-1].copy()
+        last[-1] += log_odds
+        return Network((*self.layers[:-1], last))
+
+
+def fit_network(features: Array, is_spike: Array, progress: Progress = no_progress) -> Network:
+    """Train with Adam on noisy copies of the features, and average the weights of the later epochs."""
+    from sklearn.neural_network import MLPClassifier
+
+    random = np.random.default_rng(0)
+    mean, spread = features.mean(axis=0, dtype=np.float32), features.std(axis=0, dtype=np.float32) + 1e-3
+    scaled = features - mean
+    scaled /= spread
+    learner = MLPClassifier(
+        _HIDDEN, alpha=0.12, batch_size=min(512, len(scaled)), shuffle=False, random_state=0
+    )
+    late = []
+    for epoch in range(_EPOCHS):
+        progress(epoch / _EPOCHS, "Training the network")
+        for rows in np.array_split(random.permutation(len(scaled)), len(scaled) // 8192 + 1):
+            noise = _JITTER * (random.random((len(rows), scaled.shape[1]), np.float32) - 0.5)
+            learner.partial_fit(scaled[rows] + noise, is_spike[rows], classes=[False, True])
+        if epoch >= _EPOCHS // 2:
+            late.append([np.vstack(pair) for pair in zip(learner.coefs_, learner.intercepts_, strict=True)])
+    layers = [np.mean(versions, axis=0) for versions in zip(*late, strict=True)]
+    layers[0][:-1] /= spread[:, None]
+    layers[0][-1] -= mean @ layers[0][:-1]
+    # The weights of unused units decay into numbers so small that multiplying by them is slow.
+    return Network(tuple(np.where(np.abs(layer) < 1e-8, 0, layer) for layer in layers))

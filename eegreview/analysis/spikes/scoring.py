@@ -1,0 +1,34 @@
+"""Scoring suggested spikes against known ones."""
+
+import numpy as np
+
+from eegreview.base.arrays import Array
+
+TOLERANCE_S = 0.1
+APART_S = 0.2
+
+
+def distance_to_nearest(times_s: Array, others_s: Array) -> Array:
+    """For each of `times_s`, the seconds to the nearest of `others_s`; infinite if there is none."""
+    fenced = np.r_[-np.inf, np.sort(others_s), np.inf]
+    after = np.searchsorted(fenced, times_s)
+    return np.minimum(times_s - fenced[after - 1], fenced[after] - times_s)
+
+
+def strongest_apart(times_s: Array, scores: Array) -> Array:
+    """The indices, in order of time, that remain when each peak silences weaker ones within `APART_S`."""
+    order = np.argsort(times_s, kind="stable")
+    times_s = times_s[order]
+    firsts, lasts = np.searchsorted(times_s, times_s - APART_S), np.searchsorted(times_s, times_s + APART_S)
+    kept = np.zeros(len(order), bool)
+    for index in np.argsort(-scores[order], kind="stable"):
+        kept[index] = not kept[firsts[index] : lasts[index]].any()
+    return order[kept]
+
+
+def found_and_false(suggested_s: Array, true_s: Array) -> tuple[Array, Array]:
+    """Which true spikes have a suggestion within `TOLERANCE_S`, and which suggestions have no spike."""
+    return (
+        distance_to_nearest(true_s, suggested_s) <= TOLERANCE_S,
+        distance_to_nearest(suggested_s, true_s) > TOLERANCE_S,
+    )
