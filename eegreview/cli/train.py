@@ -9,7 +9,7 @@ from eegreview.base.outputs import refuse_to_replace
 from eegreview.base.progress import part
 from eegreview.cli.console import print_json, progress_bar, warn
 from eegreview.recording.clock import duration_text
-from eegreview.review.seizure_files import marked_files
+from eegreview.review.seizure_files import MarkedFiles
 
 
 def add_method_arguments(parser: argparse.ArgumentParser) -> None:
@@ -44,10 +44,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    files = MarkedFiles(args.workspace, warn)
     with progress_bar() as progress:
-        recordings = marked_files(args.files, args.workspace, warn, progress=part(progress, 0, 0.05))
-        recordings += marked_files(args.background, args.workspace, warn, background=True)
-        inputs = [path for marked in recordings for path in marked.files]
+        recordings = files.read(args.files, progress=part(progress, 0, 0.05))
+        recordings += files.read(args.background, healthy=True)
+        inputs = {*files.unreadable, *(path for marked in recordings for path in marked.files)}
         refuse_to_replace(args.output, inputs)
         people = {marked.person for marked in recordings if marked.seizures}
         if len(people) > 1 and not args.across_patients:

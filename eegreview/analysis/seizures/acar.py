@@ -66,7 +66,7 @@ def _inner_folds(excerpts: Sequence[Excerpt], cases: Array, truth: Array, by_per
 
 class NplsDetector(Detector):
     method = "npls"
-    title = "Acar: N-PLS and LDA, selected features"
+    title = "Acar's N-PLS and LDA, selected features"
     filters = Filters(low_hz=0.5, high_hz=None)
     context_s = shortest_s = EPOCH_S
     selects_features: ClassVar[bool] = True
@@ -166,20 +166,20 @@ class NplsDetector(Detector):
 
 class AllFeaturesDetector(NplsDetector):
     method = "npls-all"
-    title = "Acar: N-PLS and LDA, all features"
+    title = "Acar's N-PLS and LDA, all features"
     selects_features = False
 
 
 class NormalisedDetector(AllFeaturesDetector):
     method = "npls-normalised"
-    title = "Acar: N-PLS and LDA, each patient normalised"
+    title = "Acar's N-PLS and LDA, each patient normalised"
     normalises_patients = True
     needs_true_amplitudes = False
 
 
 class SvmDetector(NplsDetector):
     method = "svm"
-    title = "Acar: support vector machine"
+    title = "Acar's support vector machine"
 
     def evidence(self, features: Array, usable: Array) -> Array:
         unfolded = _standardised(features, usable, self.arrays).reshape(len(features), -1)

@@ -31,7 +31,7 @@ def _best(decisions: Sequence[Array], truths: Sequence[Array]) -> int:
 
 
 def _discriminants(tensor: Array, truth: Array, counts: Sequence[int]) -> tuple[Array, Array, NPLS]:
-    """N-PLS then LDA with equal priors, for each count of components, as tensor weights and a bias."""
+    """N-PLS then LDA with equal priors, for each count of components, as weights and a bias."""
     npls = NPLS(max(counts), scale=False).fit(tensor.transpose(0, 2, 1), truth)
     scores = npls.transform(tensor.transpose(0, 2, 1))
     weights, biases = [], []
@@ -55,7 +55,7 @@ def _component_count(tensor: Array, truth: Array, folds: Sequence[Array], progre
 
 
 def fit_npls(tensor: Array, truth: Array, folds: Sequence[Array], select: bool, progress: Progress) -> Fitted:
-    """`folds` are masks of epochs to leave out. With `select`, features whose VIP is under 0.7 are dropped."""
+    """`folds` are masks of epochs to leave out. With `select`, features with a VIP under 0.7 are dropped."""
     count = _component_count(tensor, truth, folds, part(progress, 0, 0.5))
     importance = _discriminants(tensor, truth, [count])[2].vip_
     kept = importance >= (VIP_THRESHOLD if select else 0)

@@ -12,9 +12,6 @@ SIDE_S = 4
 
 _BAND_EDGES_HZ = (2, 4, 8, 13, 25, 45)
 _PAIRS_COUNTED = 6
-_REACH_S = 10
-_SPREAD_S = 7.0
-_CLEAR_STEP = 0.7  # in log power, which is 1.4 times the amplitude
 
 
 def power_steps(signal: PairSignal) -> Array:
@@ -34,20 +31,3 @@ def power_steps(signal: PairSignal) -> Array:
     for column, by_pair in enumerate([change.max(axis=-1), -change.min(axis=-1)]):
         steps[SIDE_S : SIDE_S + len(change), column] = np.sort(by_pair)[:, -_PAIRS_COUNTED:].mean(axis=1)
     return steps
-
-
-def _nearest_step(steps: Array, second: int, first: int, last: int) -> int:
-    candidates = np.arange(max(first, second - _REACH_S), min(last, second + _REACH_S + 1))
-    weighted = steps[candidates] * np.exp(-0.5 * ((candidates - second) / _SPREAD_S) ** 2)
-    return int(candidates[weighted.argmax()]) if len(weighted) and weighted.max() >= _CLEAR_STEP else second
-
-
-def refined(event: range, steps: Array, scanned: range) -> range:
-    """`event` with its edges moved to a clear step nearby. An edge that the signal cuts off stays."""
-    start, stop = event.start, event.stop
-    middle = (start + stop) // 2
-    if start > scanned.start:
-        start = _nearest_step(steps[:, 0], start, scanned.start, middle)
-    if stop < scanned.stop:
-        stop = _nearest_step(steps[:, 1], stop, middle + 2, scanned.stop)
-    return range(start, stop)

@@ -6,15 +6,18 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from eegreview.analysis.seizures.edges import refined
 from eegreview.analysis.seizures.windows import runs_of
 from eegreview.base.arrays import Array
 
 THRESHOLD = 0.5
 """Every model is trained so that this is its own operating point."""
 
+_ARRAYS = ("times_s", "probabilities", "steps")
 _JOINED_WITHIN_S = 10
 _SHORTEST_S = 4
+_REACH_S = 10
+_SPREAD_S = 7.0
+_CLEAR_STEP = 0.7  # in log power, which is 1.4 times the amplitude
 
 
 class Event(NamedTuple):
@@ -35,10 +38,31 @@ def _joined(runs: list[range], within_s: int) -> list[range]:
     return joined
 
 
+def _nearest_step(steps: Array, second: int, first: int, last: int) -> int:
+    candidates = np.arange(max(first, second - _REACH_S), min(last, second + _REACH_S + 1))
+    weighted = steps[candidates] * np.exp(-0.5 * ((candidates - second) / _SPREAD_S) ** 2)
+    return int(candidates[weighted.argmax()]) if len(weighted) and weighted.max() >= _CLEAR_STEP else second
+
+
+def _refined(event: range, steps: Array, scanned: range) -> range:
+    """`event` with its edges moved to a clear step nearby. An edge that the signal cuts off stays."""
+    start, stop = event.start, event.stop
+    middle = (start + stop) // 2
+    if start > scanned.start:
+        start = _nearest_step(steps[:, 0], start, scanned.start, middle)
+    if stop < scanned.stop:
+        stop = _nearest_step(steps[:, 1], stop, middle + 2, scanned.stop)
+    return range(start, stop)
+
+
 @dataclass(frozen=True)
 class Scan:
-    """Item i of `probabilities` is for second i of the clock, and NaN where nothing could be scanned."""
+    """A probability for each second that begins at one of `times_s`. One NaN stands for each gap.
 
+    A second with too few usable channels is NaN as well.
+    """
+
+    times_s: Array
     probabilities: Array
     steps: Array
     """As `edges.power_steps` gives them."""
@@ -51,26 +75,20 @@ class Scan:
         for scanned in runs_of(~np.isnan(self.probabilities)):
             above = runs_of(self.probabilities[scanned.start : scanned.stop] >= threshold)
             found = [
-                refined(scanned[run.start : run.stop], self.steps, scanned)
+                _refined(scanned[run.start : run.stop], self.steps, scanned)
                 for run in _joined(above, _JOINED_WITHIN_S)
                 if len(run) >= _SHORTEST_S
             ]
-            events += [
-                Event(
-                    float(run.start),
-                    float(run.stop),
-                    round(float(self.probabilities[run.start : run.stop].max()), 3),
-                )
-                for run in _joined(found, 0)
-            ]
+            for run in _joined(found, 0):
+                start_s, peak = float(self.times_s[run.start]), self.probabilities[run.start : run.stop].max()
+                events.append(Event(start_s, start_s + len(run), round(float(peak), 3)))
         return events
 
     def to_stored(self) -> tuple[dict[str, Any], dict[str, Array]]:
         description = {"model": self.model, "warnings": self.warnings}
-        return description, {"probabilities": self.probabilities, "steps": self.steps}
+        return description, {name: getattr(self, name) for name in _ARRAYS}
 
     @classmethod
     def from_stored(cls, description: Mapping[str, Any], arrays: Mapping[str, Array]) -> "Scan":
-        return cls(
-            arrays["probabilities"], arrays["steps"], description["model"], tuple(description["warnings"])
-        )
+        times_s, probabilities, steps = (arrays[name] for name in _ARRAYS)
+        return cls(times_s, probabilities, steps, description["model"], tuple(description["warnings"]))

@@ -41,7 +41,7 @@ class RhythmDetector(Detector):
     """The array "shares" weighs the general evidence and the patient's; a part that is absent has none."""
 
     method = "default"
-    title = "Default: rhythm, field and evolution"
+    title = "Rhythm, field and evolution (default)"
     filters = FILTERS
     context_s = CONTEXT_S
     shortest_s = FRAME_S

@@ -1,9 +1,9 @@
 """Scanning a recording: a seizure probability for each second, from which events follow at any threshold."""
 
-import math
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import closing
 from typing import TypeVar
 
 import numpy as np
@@ -29,7 +29,9 @@ _MOST_THREADS = 4  # each holds a block, and more gain little under Python's loc
 _SAMPLES_IN_A_BLOCK = 300 * 512
 
 
-def _in_order(work: Callable[[range], Value], blocks: Sequence[range], threads: int) -> Iterator[Value]:
+def _in_order(
+    work: Callable[[range], Value], blocks: Sequence[range], threads: int
+) -> Generator[Value, None, None]:
     """Only a few blocks are ever under way, so that memory is flat and a cancel is prompt."""
     if threads == 1 or len(blocks) == 1:
         yield from map(work, blocks)
@@ -64,16 +66,20 @@ def prepared(
 def scan_recording(
     recording: Recording,
     detector: Detector,
-    span: Span | None = None,
+    spans: Sequence[Span] | None = None,
     *,
     threads: int = 1,
     block_s: int = BLOCK_S,
     progress: Progress = no_progress,
 ) -> Scan:
-    """Scan the recording, or `span` of it, block by block. The result does not depend on `block_s`."""
+    """Scan the recording, or `spans` of it in order, block by block. `block_s` changes no result."""
     reader, detector, warnings = prepared(recording, detector, progress)
     longest_s = max(30, min(block_s, _SAMPLES_IN_A_BLOCK * block_s // BLOCK_S // reader.rate_hz))
-    runs = list(whole_seconds(recording, span))
+    runs = [
+        run
+        for span in (recording.segments if spans is None else spans)
+        for run in whole_seconds(recording, span)
+    ]
     blocks = [block for run in runs for block in cut(run, longest_s)]
     total_s = sum(map(len, blocks))
 
@@ -84,15 +90,19 @@ def scan_recording(
         evidence = np.where(usable.any(axis=1), detector.evidence(features, usable), np.nan)
         return evidence, power_steps(signal)[inside]
 
-    evidence = np.full(math.ceil(recording.duration_s), np.nan, np.float32)
-    steps = np.zeros((len(evidence), 2), np.float16)
+    # Only recorded time takes room: each run but the last is followed by one NaN, however long its gap.
+    times_s = np.concatenate([np.arange(run.start, run.stop + 1) for run in runs or [range(0)]])[:-1]
+    evidence = np.full(len(times_s), np.nan, np.float32)
+    steps = np.zeros((len(times_s), 2), np.float16)
     done_s = 0
     progress(0.0, "Scanning")
-    for block, measured in zip(blocks, _in_order(measure, blocks, min(threads, _MOST_THREADS)), strict=True):
-        evidence[block.start : block.stop], steps[block.start : block.stop] = measured
-        done_s += len(block)
-        progress(done_s / total_s, f"Scanning {duration_text(done_s)} of {duration_text(total_s)}")
-    if span is None and np.isnan(evidence).all():
+    with closing(_in_order(measure, blocks, min(threads, _MOST_THREADS))) as results:
+        for block, measured in zip(blocks, results, strict=True):
+            first = np.searchsorted(times_s, block.start, side="right") - 1
+            evidence[first : first + len(block)], steps[first : first + len(block)] = measured
+            done_s += len(block)
+            progress(done_s / total_s, f"Scanning {duration_text(done_s)} of {duration_text(total_s)}")
+    if spans is None and np.isnan(evidence).all():
         raise EEGReviewError(
             f"{recording.title}: too few usable channels or too little signal to look for seizures. "
             f"It never has {FEWEST_PAIRS} pairs of electrodes that are not flat for 4 s on end."
@@ -100,4 +110,4 @@ def scan_recording(
     probabilities = expit(detector.settled(evidence)).astype(np.float32)
     if unscanned_s := total_s - int(np.isfinite(evidence).sum()):
         warnings.append(f"{duration_text(unscanned_s)} had too few usable channels and was not scanned.")
-    return Scan(probabilities, steps, detector.name, tuple(warnings))
+    return Scan(times_s, probabilities, steps, detector.name, tuple(warnings))

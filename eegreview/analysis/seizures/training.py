@@ -27,11 +27,18 @@ def fitted(
     progress: Progress = no_progress,
 ) -> Detector:
     """`method.fit`, or a message that says which class is lacking."""
-    for label, words in ((SEIZURE, "seizure"), (BACKGROUND, "seizure-free EEG")):
+    for label, words, advice in (
+        (SEIZURE, "seizure", "Mark one from its onset to its end."),
+        (
+            BACKGROUND,
+            "seizure-free EEG",
+            "Add a recording that has some; in the window, only pages read count.",
+        ),
+    ):
         if not seconds_of(excerpts, label):
             raise EEGReviewError(
                 f"There is no {words} to learn from: the method “{method.method}” needs at least "
-                f"{method.shortest_s} s of it on end, with usable channels."
+                f"{method.shortest_s} s of it on end, with usable channels. {advice}"
             )
     return method.fit(excerpts, across_patients, general, progress)
 

@@ -1,0 +1,72 @@
+"""Keeps the "Why this?" panel on the selected seizure."""
+
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QObject
+
+from eegreview.base.progress import Progress
+from eegreview.gui.context import Context
+from eegreview.gui.seizures.why import INVITATION, WhyPanel
+from eegreview.recording.clock import clock_text, duration_text
+from eegreview.recording.recording import Span
+from eegreview.review.marks import Mark
+
+if TYPE_CHECKING:
+    from eegreview.analysis.seizures.explanation import Explanation
+
+_JOB = "seizures.why"
+
+
+class Explaining(QObject):
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
+        self._context = context
+        self._shown: object = None
+        self.panel = WhyPanel()
+        self._dock = context.panels.add("why", "Why this?", self.panel, "right")
+        self._dock.visibilityChanged.connect(self.follow)
+        context.view.marks_selected.connect(self.follow)
+
+    @property
+    def selected(self) -> Mark | None:
+        marks = self._context.selected_marks if self._context.review else []
+        return marks[0] if len(marks) == 1 and marks[0].kind == "seizure" and marks[0].duration_s else None
+
+    def open(self) -> None:
+        self._context.panels.show("why")
+        self.follow()
+
+    def follow(self) -> None:
+        """Explain the selected seizure, if the panel is open and shows another."""
+        context, mark = self._context, self.selected
+        subject = mark and (mark.id, mark.onset_s, mark.duration_s, mark.model, context.current.corrections)
+        if subject == self._shown or (mark and self._dock.isHidden()):
+            return
+        self._shown = subject
+        if mark is None:
+            context.jobs.cancel(_JOB)
+            self.panel.show_text("", INVITATION)
+            return
+        review = context.current
+        title = f"{clock_text(review.source.start, mark.onset_s)}, {duration_text(mark.duration_s)}"
+        self.panel.show_text(title, "Working it out…")
+
+        def work(progress: Progress) -> tuple["Explanation", str]:
+            from eegreview.analysis.seizures.explanation import explain
+            from eegreview.analysis.seizures.models import load_detector
+            from eegreview.review.seizure_models import model_choices, model_for
+
+            named = {choice.name: choice.model for choice in model_choices(context.workspace, review)}
+            detector = load_detector(named.get(mark.model) or model_for(context.workspace, review))
+            note = f"As seen by “{detector.name}”"
+            note += "." if mark.model == detector.name else ", which did not make this mark."
+            return explain(review.recording, detector, Span(mark.onset_s, mark.stop_s), progress), note
+
+        context.jobs.start(
+            _JOB,
+            "Explaining",
+            work,
+            lambda result: self.panel.show_explanation(title, *result, context.spell),
+            failed=lambda error: self.panel.show_text(title, str(error)),
+            quiet=True,
+        )
