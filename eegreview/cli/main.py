@@ -6,6 +6,7 @@ named gets imported, which keeps start-up short.
 
 import argparse
 import importlib
+import io
 import multiprocessing
 import os
 import sys
@@ -66,6 +67,8 @@ def _parse(words: list[str]) -> argparse.Namespace:
 
 def main(argv: Sequence[str] | None = None) -> int:
     multiprocessing.freeze_support()
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # µV must not stop a command in an ASCII pipe
     try:
         args = _parse(list(sys.argv[1:] if argv is None else argv))
         return int(args._run(args) or 0)

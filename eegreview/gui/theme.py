@@ -43,6 +43,11 @@ class Theme:
         color.setAlpha(alpha)
         return color
 
+    def faded(self, role: str, share: float) -> QColor:
+        """A role's colour mixed into the paper. It is opaque, since translucent lines swell a PDF tenfold."""
+        pairs = zip(*(bytes.fromhex(text[1:]) for text in (getattr(self, role), self.paper)), strict=True)
+        return QColor(*(round(share * ink + (1 - share) * paper) for ink, paper in pairs))
+
 
 LIGHT = Theme(
     name="light", window="#f1f0ec", paper="#fffdf7", button="#fbfaf7", border="#cfccc3", text="#1f2328",

@@ -1,6 +1,5 @@
 """The main window: a frame that holds the features and knows nothing of their work."""
 
-import importlib
 from pathlib import Path
 from typing import TypeVar
 
@@ -12,9 +11,15 @@ from eegreview.gui.appearance import AppearanceFeature
 from eegreview.gui.context import Context
 from eegreview.gui.events.feature import EventsFeature
 from eegreview.gui.events.history import HistoryFeature
+from eegreview.gui.evoked.feature import EvokedFeature
 from eegreview.gui.feature import Feature
+from eegreview.gui.files.feature import FilesFeature
 from eegreview.gui.focus import needs_key
 from eegreview.gui.help import HelpFeature
+from eegreview.gui.inspector.feature import InspectorFeature
+from eegreview.gui.report.feature import ReportFeature
+from eegreview.gui.seizures.feature import SeizuresFeature
+from eegreview.gui.spikes.feature import SpikesFeature
 from eegreview.gui.start.feature import OpeningFeature
 from eegreview.gui.start.screen import StartScreen
 from eegreview.gui.timeline.feature import TimelineFeature
@@ -25,26 +30,12 @@ from eegreview.gui.traces.montage_feature import MontageFeature
 from eegreview.gui.traces.paging_feature import PagingFeature
 from eegreview.gui.traces.widget import TraceView
 from eegreview.gui.widgets import column, row
+from eegreview.gui.worklist.feature import WorklistFeature
+from eegreview.gui.workspace.feature import WorkspaceFeature
+from eegreview.gui.workspace.watching import WatchingFeature
 from eegreview.review.workspace import Workspace
 
 SomeFeature = TypeVar("SomeFeature", bound=Feature)
-_FOLDERS = ("files", "workspace", "seizures", "inspector", "spikes", "report", "worklist", "evoked")
-
-
-def _features_in_folders(context: Context) -> list[Feature]:
-    found = []
-    for folder in _FOLDERS:
-        if (Path(__file__).parent / folder / "feature.py").exists():
-            try:
-                module = importlib.import_module(f"eegreview.gui.{folder}.feature")
-            except ImportError as error:
-                print(f"feature {folder} not loaded: {error}")
-                continue
-            classes = [
-                each for each in vars(module).values() if isinstance(each, type) and issubclass(each, Feature)
-            ]
-            found += [each(context) for each in classes if each is not Feature]
-    return found
 
 
 class MainWindow(QMainWindow):
@@ -79,7 +70,15 @@ class MainWindow(QMainWindow):
             CursorFeature(context, self.traces),
             CleanedFeature(context),
             TimelineFeature(context),
-            *_features_in_folders(context),
+            FilesFeature(context),
+            WorkspaceFeature(context),
+            WatchingFeature(context),
+            SeizuresFeature(context),
+            InspectorFeature(context),
+            SpikesFeature(context),
+            ReportFeature(context),
+            WorklistFeature(context),
+            EvokedFeature(context),
             HelpFeature(context),
             AppearanceFeature(context),
             PagingFeature(context),
@@ -97,6 +96,13 @@ class MainWindow(QMainWindow):
 
     def feature(self, kind: type[SomeFeature]) -> SomeFeature:
         return next(feature for feature in self.features if isinstance(feature, kind))
+
+    @property
+    def settled(self) -> bool:
+        """No job is running, and the page that is asked for is on screen."""
+        picture = self.traces.picture
+        drawn = self.context.review is None or (picture is not None and picture.page == self.traces.page())
+        return drawn and not self.context.jobs.running
 
     def _show_page(self) -> None:
         reading = self.context.review is not None

@@ -28,7 +28,7 @@ class CorrectedRecording(Recording):
         def corrected(index: int, channel: Channel) -> Channel:
             if index in corrections.names:
                 renamed = describe_channel(corrections.names[index], channel.rate_hz, channel.unit)
-                channel = replace(renamed, label=channel.label)
+                channel = replace(renamed, label=channel.label, bad=channel.bad, coding=channel.coding)
             return replace(channel, bad=channel.bad or index in corrections.bad)
 
         channels = tuple(corrected(*numbered) for numbered in enumerate(source.channels))

@@ -185,7 +185,7 @@ def _as_recorded(builder: _Builder) -> Montage:
     order = sorted(range(len(builder.channels)), key=lambda index: builder.channels[index].kind != "eeg")
     for index in order:
         channel = builder.channels[index]
-        if any(character.isalnum() for character in channel.label):
+        if not channel.dummy:
             ends = (channel.electrode, channel.reference)
             traces.append(builder.trace(channel.name, {index: 1.0}, int(channel.kind != "eeg"), ends))
     return Montage(AS_RECORDED, tuple(traces), reason="" if traces else "the file has no signals")

@@ -43,13 +43,8 @@ class Driver:
 
     def settle(self):
         """Wait until the jobs have ended and the page is on screen."""
-        self.qtbot.waitUntil(lambda: not self.context.jobs.running, timeout=PATIENCE_MS)
-        traces = self.window.traces
-        QApplication.processEvents()
-        if self.review:
-            self.qtbot.waitUntil(
-                lambda: bool(traces.picture) and traces.picture.page == traces.page(), timeout=PATIENCE_MS
-            )
+        for _ in range(2):  # what the first round delivers may start more
+            self.qtbot.waitUntil(lambda: self.window.settled, timeout=PATIENCE_MS)
             QApplication.processEvents()
 
     @property

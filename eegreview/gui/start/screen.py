@@ -10,14 +10,8 @@ from eegreview.base.notice import NOT_A_DEVICE
 from eegreview.gui.context import Context
 from eegreview.gui.widgets import button, column, label, row, tooltip
 from eegreview.recording.clock import clock_text, date_text, duration_text
-from eegreview.review.catalogue import Listing, is_real_code
 
 _PATH = Qt.ItemDataRole.UserRole
-
-
-def patient_text(listing: Listing) -> str:
-    code = listing.patient.code if is_real_code(listing.patient.code) else ""
-    return ", ".join(filter(None, (listing.patient.name, code))) or "No patient code"
 
 
 class StartScreen(QWidget):
@@ -28,7 +22,10 @@ class StartScreen(QWidget):
         self.demo = button(
             "Try the demo", lambda: context.actions.trigger("file.demo"), "A simulated patient"
         )
-        for widget in (self.open, self.demo):
+        self.worklist = button(
+            "Worklist…", lambda: context.actions.trigger("worklist.show"), "Scan a folder of recordings"
+        )
+        for widget in (self.open, self.worklist, self.demo):
             widget.setMinimumSize(180, 38)
             widget.setAutoDefault(True)  # so that Enter presses it
         self.recent = QTreeWidget(
@@ -46,7 +43,7 @@ class StartScreen(QWidget):
         self._content = column(
             label("EEG Review", "title"),
             label("Read EEG, find seizures, see where they start and remove artifacts."),
-            row(self.open, self.demo, None, spacing=10),
+            row(self.open, self.worklist, self.demo, None, spacing=10),
             label(formats, "muted", wrap=True),
             self._heading,
             self.recent,
@@ -67,7 +64,7 @@ class StartScreen(QWidget):
         self.recent.clear()
         patients: dict[str, QTreeWidgetItem] = {}
         for listing in self._context.workspace.recent():
-            name = patient_text(listing)
+            name = listing.patient_text
             if name not in patients:
                 patients[name] = QTreeWidgetItem(self.recent, [name])
                 font = self.font()

@@ -83,7 +83,7 @@ class Page:
 
     @property
     def _spare_rows(self) -> float:
-        return 1.9 + 2 * bool(self.waveform)
+        return 1.9 + 3 * bool(self.waveform)
 
     @cached_property
     def row_height(self) -> float:
@@ -117,7 +117,7 @@ class Page:
 
     @property
     def waveform_baseline(self) -> float:
-        return self.area.bottom() - 1.2 * self.row_height
+        return self.area.bottom() - 2.1 * self.row_height
 
     def trace_at(self, y: float) -> int:
         return min(self.rows, key=lambda number: abs(self.rows[number] - y), default=0)

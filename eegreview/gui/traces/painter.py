@@ -35,7 +35,7 @@ def paint_page(painter: QPainter, page: Page, data: PageData) -> None:
         level, stretch = scaling(page, trace, data.traces[number])
         ghosts = data.ghosts.get(number, [])
         _paint_line(
-            painter, page, ghosts, baseline - level * stretch, stretch, page.theme.color("muted", 110)
+            painter, page, ghosts, baseline - level * stretch, stretch, page.theme.faded("muted", 0.45)
         )
     for number, baseline in page.rows.items():
         trace = page.traces[number]
@@ -73,7 +73,7 @@ def _range_of(blocks: list[Block]) -> tuple[float, float]:
 
 def _ink(page: Page, trace: Trace) -> QColor:
     if trace.bad:
-        return page.theme.color("muted", 120)
+        return page.theme.faded("muted", 0.5)
     return page.theme.color(trace.side if trace.kind == "eeg" else "ecg")
 
 

@@ -1,0 +1,66 @@
+"""`eegreview demo`: the simulated patient, in the window or, with no display, in words and a picture."""
+
+import argparse
+import tempfile
+from pathlib import Path
+
+from eegreview.base.notice import NOT_A_DEVICE
+from eegreview.base.progress import Progress, part
+from eegreview.base.system_libraries import require_qt_libraries
+from eegreview.cli.console import progress_bar
+from eegreview.cli.open import has_display, open_window
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "-o", "--output", type=Path, metavar="PICTURE.png",
+        help="print the findings and save a picture of the window here, even if there is a display",
+    )  # fmt: skip
+
+
+def _findings(folder: Path, progress: Progress) -> tuple[Path, list[str]]:
+    """Scan the demo into the workspace in `folder`, and localize what is suggested."""
+    from eegreview.analysis.components.localization import localize
+    from eegreview.analysis.components.settings import DEFAULT
+    from eegreview.recording.clock import clock_text, duration_text
+    from eegreview.recording.recording import Span
+    from eegreview.recording.simulation.demo_file import demo_file
+    from eegreview.review.analyses import Analyses, span_of_event
+    from eegreview.review.seizure_scans import keep_scan, scan_review
+    from eegreview.review.workspace import Workspace
+
+    path = demo_file(folder, part(progress, 0, 0.5))
+    with Workspace(folder) as workspace, workspace.open_review(path) as review:
+        recording = review.recording
+        keep_scan(review, scan_review(review, None, part(progress, 0.5, 0.7)))
+        lines = [
+            f"Simulated patient, {duration_text(recording.duration_s)}. Suggested seizures: {len(review.marks)}"
+        ]
+        for mark in review.marks:
+            span = span_of_event(recording, Span(mark.onset_s, mark.stop_s), is_seizure=True)
+            analysis = Analyses(review).compute(span, DEFAULT, part(progress, 0.7, 1))
+            labels = ", ".join(dict.fromkeys(component.label for component in analysis.components))
+            lines.append(
+                f"{clock_text(recording.start, mark.onset_s)} ({mark.onset_s:.0f} s), {duration_text(mark.duration_s)}, "
+                f"confidence {mark.confidence:.2f}. Onset: {localize(analysis).headline}. Components: {labels}."
+            )
+    return path, lines
+
+
+def run(args: argparse.Namespace) -> int:
+    if has_display() and not args.output:
+        return open_window(args.workspace, demo=True)
+    target = args.output or Path("eegreview-demo.png")
+    # A workspace of its own, so that the findings are the same whatever the user has decided before.
+    with tempfile.TemporaryDirectory() as folder:
+        with progress_bar() as progress:
+            path, lines = _findings(Path(folder), progress)
+        print(*lines, NOT_A_DEVICE, sep="\n", flush=True)
+        require_qt_libraries(display=False)
+        from eegreview.gui.unattended import UnattendedWindow
+
+        with UnattendedWindow(Path(folder), path) as window:
+            window.do("marks.next", "inspector.analyse")
+            window.save_picture(target)
+    print(f"A picture of the window is in {target}.")
+    return 0
