@@ -78,9 +78,9 @@ def _typical_uv(recording: Recording, indices: Sequence[int]) -> float | None:
     for span in _probes(recording):
         data = recording.read(*span, chosen).data
         if data.shape[1] >= 8:
-            data = data[np.ptp(data, axis=1) > 0]
             ramp = np.linspace(-1, 1, data.shape[1])
-            sizes.extend((data - np.outer(data @ ramp / (ramp @ ramp), ramp)).std(axis=1))
+            spread = (data - np.outer(data @ ramp / (ramp @ ramp), ramp)).std(axis=1)
+            sizes.extend(spread[spread > 1e-12 * np.abs(data).max(axis=1)])
     return float(np.median(sizes)) if sizes else None
 
 

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
+from eegreview.base.errors import EEGReviewError
 from eegreview.recording.electrodes import standard_electrode
 
 Kind = Literal["eeg", "ecg", "eog", "emg", "other"]
@@ -104,7 +105,8 @@ def describe_channel(label: str, rate_hz: float, unit: str = MICROVOLT) -> Chann
     """Resolve one label, such as "EEG FP1-REF", "Fp1.", "T3-T5" or "C3A2"."""
     bare = _bare(label)
     if not re.search(r"\w", label):
-        return Channel(label, label, "other", rate_hz, unit, dummy=bool(label.strip()))
+        blank = not label.strip()
+        return Channel(label, "unnamed" if blank else label, "other", rate_hz, unit, dummy=not blank)
     ends = [standard_electrode(end) for end in _ends(label)]
     if len(ends) in (1, 2) and all(ends) and unit == MICROVOLT and not _INTRACRANIAL.match(label):
         reference = ends[-1] if ends[-1] != ends[0] else None  # "T7/T3" is one electrode by both its names
@@ -160,3 +162,15 @@ def describe_channels(
         return channel
 
     return tuple(map(checked, channels, all_ends))
+
+
+def assigned_channel(channel: Channel, name: str) -> Channel:
+    """`channel` as the electrode, pair or kind of signal that the reader says it is."""
+    found = describe_channel(name, channel.rate_hz, channel.unit)
+    if channel.unit != MICROVOLT:
+        raise EEGReviewError(f"“{channel.label}” is not a voltage, so it cannot be assigned to an electrode.")
+    if found.dummy or (found.kind == "eeg" and not found.electrode):
+        raise EEGReviewError(
+            f"“{name}” is not an electrode of the 10-10 system, a pair of them, ECG, EOG, EMG or AUX."
+        )
+    return replace(found, label=channel.label)

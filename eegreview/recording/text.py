@@ -2,15 +2,17 @@
 
 from collections.abc import Iterable
 
+_STRAY_BYTES = {
+    0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)
+}
+
 
 def decode(raw: bytes) -> str:
-    """UTF-8 where that is valid, else Windows-1252, else Latin-1."""
-    for encoding in ("utf-8", "cp1252"):
-        try:
-            return raw.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-    return raw.decode("latin-1")
+    """UTF-8 wherever that is valid; other bytes are Windows-1252, which extends Latin-1."""
+    try:
+        return raw.decode()
+    except UnicodeDecodeError:
+        return raw.decode(errors="surrogateescape").translate(_STRAY_BYTES)
 
 
 def listed(names: Iterable[str], most: int = 4) -> str:

@@ -97,13 +97,13 @@ def annotations_of(marks: Iterable[Mark]) -> list[Annotation]:
 
     def text(mark: Mark) -> str:
         words = f"{mark.label}: {mark.comment}" if mark.comment else mark.label
-        if mark.kind != "note" and kind_of_label(mark.label) != mark.kind:
-            words = f"{mark.kind}: {words}"
-        elif mark.kind == "note" and kind_of_label(words) == "seizure":
+        if mark.kind == "note" and kind_of_label(words) == "seizure":
             words = f"note: {words}"
-        if mark.status != "suggested":
-            return words
-        return f"suggested {words}" + (f" ({mark.confidence:.2f})" if mark.confidence is not None else "")
+        elif mark.kind not in ("note", kind_of_label(words)):
+            words = f"{mark.kind}: {words.removeprefix(mark.kind + ': ')}"
+        if mark.status == "suggested":
+            return f"suggested {words}" + (f" ({mark.confidence:.2f})" if mark.confidence is not None else "")
+        return words if mark.kind in ("note", kind_of_label(words)) else f"confirmed {words}"
 
     return [Annotation(mark.onset_s, mark.duration_s, text(mark), mark.channels) for mark in marks]
 

@@ -95,7 +95,7 @@ def _covers(encoding: Encoding, low: float, high: float) -> bool:
 
 
 def _on_source_grid(channel: Channel, source: Coding, low: float, high: float, bits: int) -> Encoding | None:
-    """The source's step over a range that holds `low` to `high`; narrower ones are easier to state exactly."""
+    """The source's step over a range that holds `low` to `high`; narrower ranges state it more exactly."""
     centre = round(((low + high) / 2 - source.zero) / source.step)
     ranges = [
         digital_range(bits),

@@ -124,5 +124,7 @@ def plan_layout(recording: Recording, selection: Selection) -> Layout:
         notes.append(
             f"EDF+ cannot state this sampling rate exactly; it is off by {error_ppm:.2g} in a million."
         )
+    if len(spans) > 1:
+        notes.append("The gaps are kept (EDF+D). Some programs refuse such files, or ignore the gaps.")
     runs = tuple(Run(*span[:3], -(-span[3] // ticks)) for span in spans)
     return Layout(runs, samples, ticks, choices[ticks], tuple(notes))

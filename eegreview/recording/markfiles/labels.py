@@ -50,6 +50,8 @@ def is_seizure_end(label: str) -> bool:
 @lru_cache(maxsize=4096)
 def kind_of_label(label: str) -> str:
     """ "seizure", "spike", "artifact" or "note". In doubt it is a note: "no seizure", "sz?", "post-ictal"."""
+    if stated := re.match(r"confirmed (seizure|spike|artifact): ", label):
+        return stated[1]  # our own exports say so where a comment would raise a doubt
     words = plain_words(label)
     if _names_seizure(words):
         return "note" if is_seizure_end(label) or re.search(r"\bart[ie]fa[ck]t", words) else "seizure"

@@ -49,6 +49,16 @@ def is_seizure_list(text: str) -> bool:
     )
 
 
+def _clocks_s(text: str) -> list[float]:
+    """The times of day in a line. The lists mix separators, split hours ("1 6.49.25") and count past 24:00."""
+    found = _CLOCK.findall(re.sub(r"^([0-9]) (?=[0-9][.:])", r"\1", text))
+    readings = filter(None, (parse_reading(re.sub(r"[.:]", ":", clock, count=2)) for clock in found))
+    return [
+        ((reading.elapsed_s if reading.clock_s is None else reading.clock_s) or 0) % DAY_S
+        for reading in readings
+    ]
+
+
 def _listings(text: str) -> list[_Listing]:
     listings: dict[str, _Listing] = {}
     current = None
@@ -61,14 +71,14 @@ def _listings(text: str) -> list[_Listing]:
         elif current and (match := _TIME.fullmatch(line)):
             if (match[1] or "seizure").lower() == "seizure":
                 current.lines.append((number, match[2].lower(), match[3]))
-            elif match[2].lower() == "start" and (reading := parse_reading(match[3])):
-                current.start_s = reading.elapsed_s if reading.clock_s is None else reading.clock_s
+            elif match[2].lower() == "start" and (clocks_s := _clocks_s(match[3])):
+                current.start_s = clocks_s[0]
     return list(listings.values())
 
 
 def _starts_together(listing: _Listing, recording: Recording) -> bool:
     known = listing.start_s is not None and recording.start is not None
-    return known and abs((listing.start_s or 0) % DAY_S - seconds_of_day(recording.start)) < 1
+    return known and abs((listing.start_s or 0) - seconds_of_day(recording.start)) < 1
 
 
 def _own_listing(listings: list[_Listing], recording: Recording, warn: Warn) -> _Listing:
@@ -85,11 +95,11 @@ def _own_listing(listings: list[_Listing], recording: Recording, warn: Warn) -> 
 
 
 def _time(line: int, text: str, warn: Warn) -> Time:
-    clocks = _CLOCK.findall(re.sub(r"^([0-9]) (?=[0-9][.:])", r"\1", text))
-    if len(clocks) > 1:
+    clocks_s = _clocks_s(text)
+    if len(clocks_s) > 1:
         warn(f"Line {line} gives more than one time ({text}); the first is used.")
-    if clocks and (reading := parse_reading(clocks[0])) and reading.clock_s is not None:
-        return reading.clock_s, True
+    if clocks_s:
+        return clocks_s[0], True
     if (seconds := parse_seconds(text)) is None:
         raise MarkFileError(f"line {line}: “{text[:40]}” is neither seconds nor a time like 14.05.30")
     return seconds, False

@@ -1,6 +1,7 @@
 """Marks in tables: SzCORE and BIDS TSV, TUH, EDFbrowser text and people's own spreadsheets."""
 
 import re
+import unicodedata
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -136,7 +137,7 @@ class _Table:
         return column.unit_s or 1 / rates.pop()
 
     def time(self, row: list[str], role: str) -> float | Reading | None:
-        text = self.cell(row, role)
+        text = unicodedata.normalize("NFKC", self.cell(row, role))
         if not text:
             return None
         column = self.columns[role]

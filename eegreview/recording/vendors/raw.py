@@ -178,7 +178,7 @@ class RawRecording(Recording):
         def missing(sample: int) -> bool:
             try:
                 return not self._raw.get_data(start=sample, stop=sample + 1, verbose="error").size
-            except (ValueError, RuntimeError, EOFError):
+            except (ValueError, RuntimeError, EOFError, AssertionError):
                 return True
 
         count = int(self._raw.n_times)
