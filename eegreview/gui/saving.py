@@ -14,11 +14,17 @@ _FOLDER = "save_folder"
 
 
 def ask_where_to_save(
-    context: Context, title: str, ending: str, kinds: Mapping[str, str], then: Callable[[Path], object]
+    context: Context,
+    title: str,
+    ending: str,
+    kinds: Mapping[str, str],
+    then: Callable[[Path], object],
+    stem: str = "",
 ) -> None:
-    """Offer the recording's name plus `ending`. `kinds` maps suffixes to titles, the default first.
+    """Offer `stem`, by default the recording's name, plus `ending`. Returns at once.
 
-    Returns at once; `then` gets the chosen path, unless the reader cancels or the review closes.
+    `kinds` maps suffixes to titles, the default first. `then` gets the chosen path, unless the reader
+    cancels or the review closes.
     """
     source = context.current.source
     folder = Path(context.workspace.setting(_FOLDER, "") or Path.home())
@@ -27,7 +33,7 @@ def ask_where_to_save(
     dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
     dialog.setNameFilters(list(suffixes))
     dialog.setDefaultSuffix(next(iter(kinds)))
-    dialog.selectFile(Path(source.title).stem + ending + next(iter(kinds)))
+    dialog.selectFile((stem or Path(source.title).stem) + ending + next(iter(kinds)))
     dialog.filterSelected.connect(lambda name: dialog.setDefaultSuffix(suffixes[name]))
 
     def chosen(name: str) -> None:

@@ -3,9 +3,9 @@ import subprocess
 import sys
 
 import pytest
-from pypdf import PdfReader
 
 from eegreview.cli.main import main
+from tests.gui.saving import pages_of
 from tests.making import noise, write_test_edf
 
 
@@ -14,9 +14,7 @@ def test_a_real_seizure_is_reported_with_no_display(shared_data, tmp_path):
     bare = {name: value for name, value in os.environ.items() if "DISPLAY" not in name and "QT_" not in name}
     command = [sys.executable, "-m", "eegreview", "report", source, "-o", tmp_path / "report.pdf"]
     done = subprocess.run(command, env=bare, capture_output=True, text=True, check=True)
-    text = " ".join(
-        " ".join(page.extract_text() for page in PdfReader(tmp_path / "report.pdf").pages).split()
-    )
+    text = " ".join(pages_of(tmp_path / "report.pdf"))
     assert done.stdout == ""
     assert "Onset: right temporal" in text
     assert "The file's own mark" in text

@@ -83,6 +83,7 @@ class InspectorPanel(QWidget):
         self.setLayout(layout)
         self.setFocusProxy(self.tabs)
         session.changed.connect(self._show_head)
+        session.changed.connect(lambda: remover.prepare(session.analysis))
         session.changed.connect(context.actions.refresh)
         context.review_changed.connect(self._review_changed)
         context.edited.connect(self._review_edited)

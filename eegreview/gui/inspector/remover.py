@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 from PySide6.QtCore import QObject, Signal
 
@@ -20,6 +21,7 @@ KIND_TITLES = {
     "mains": "Mains",
 }
 WHOLE_JOB = "inspector.clean"
+_PREPARE_JOB = "inspector.prepare"
 _WHOLE = "whole recording: "
 
 
@@ -34,6 +36,7 @@ class Remover(QObject):
     def __init__(self, context: Context) -> None:
         super().__init__(context)
         self._context = context
+        self._ready: dict[Component, Removal] = {}
         context.jobs.started_or_ended.connect(self.changed)
 
     @property
@@ -63,6 +66,27 @@ class Remover(QObject):
     def is_ticked(self, component: Component) -> bool:
         underway = self._context.jobs.is_running(_job(component))
         return underway or bool(self.own(component) or self.covering(component))
+
+    def prepare(self, analysis: Analysis | None) -> None:
+        """Learn the artifacts' removals ahead, so that a tick has only to redraw."""
+        components = analysis.components if analysis else ()
+        self._ready = {each: self._ready[each] for each in components if each in self._ready}
+        wanted = [each for each in components if kind_of(each.label) and each not in self._ready]
+        if not (analysis and wanted):
+            self._context.jobs.cancel(_PREPARE_JOB)
+            return
+        recording = self._context.current.recording
+
+        def work(progress: Progress) -> dict[Component, Removal]:
+            return {
+                each: component_removal(recording, analysis, components.index(each), progress)
+                for each in wanted
+            }
+
+        # A failure is told when the reader ticks, and meets it again.
+        self._context.jobs.start(
+            _PREPARE_JOB, "Learning artifacts", work, self._ready.update, failed=lambda _: None, quiet=True
+        )
 
     def tick(self, analysis: Analysis, index: int, wanted: bool) -> None:
         component, context = analysis.components[index], self._context
@@ -115,17 +139,16 @@ class Remover(QObject):
     def _remove(self, review: Review, analysis: Analysis, index: int) -> None:
         if review is not self._context.review:  # another was opened while the question was up
             return
-
-        def work(progress: Progress) -> Removal:
-            return component_removal(review.recording, analysis, index, progress)
-
         component = analysis.components[index]
-        self._context.jobs.start(
-            _job(component),
-            "Removing a component",
-            work,
-            lambda removal: self._add(removal, self.own(component)),
-        )
+
+        def done(removal: Removal) -> None:
+            self._add(removal, self.own(component))
+
+        if component in self._ready:
+            done(self._ready[component])
+        else:
+            work = partial(component_removal, review.recording, analysis, index)
+            self._context.jobs.start(_job(component), "Removing a component", work, done)
 
     def _add(self, removal: Removal, replaced: Sequence[Removal]) -> None:
         if self._context.edit(

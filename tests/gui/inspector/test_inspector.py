@@ -119,7 +119,8 @@ def test_remove_follows_ticks_undo_and_reopening(driver, new_driver, panel):
     assert again.review.removals == ()
 
 
-def test_a_tick_taken_back_at_once_removes_nothing(driver, panel):
+def test_a_tick_taken_back_while_it_is_learnt_removes_nothing(driver, panel):
+    panel.remover.prepare(None)
     box = card_of(panel, "blink").remove
     box.click()
     box.click()

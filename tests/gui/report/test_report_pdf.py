@@ -19,7 +19,7 @@ from eegreview.review.analyses import Analyses, save_analysis
 from eegreview.review.marks import Mark
 from eegreview.review.report import conclusion_of, gather_report, save_conclusion
 from eegreview.review.workspace import Workspace
-from tests.gui.saving import answer_save_dialog, save_as
+from tests.gui.saving import answer_save_dialog, pages_of, save_as
 from tests.making import START, array_recording, noise
 
 
@@ -28,10 +28,6 @@ def workspace(qapp):
     with Workspace() as opened:
         opened.reader = "Reader"
         yield opened
-
-
-def pages_of(path):
-    return [" ".join(page.extract_text().replace("ﬁ", "fi").split()) for page in PdfReader(path).pages]
 
 
 def report_of(review, folder):
