@@ -1,13 +1,15 @@
 """From labelled components to removals: one component in its selection, or kinds of artifact throughout."""
 
+import itertools
 import math
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 from scipy.ndimage import maximum_filter1d
 
-from eegreview.analysis.components.analyse import analyse
+from eegreview.analysis.components.analyse import analyse_signals
 from eegreview.analysis.components.bursts import heart_patch, mains_patch, muscle_patch, signature_patch
 from eegreview.analysis.components.fields import electrode_patch, eye_patch
 from eegreview.analysis.components.patch import Patch
@@ -15,15 +17,15 @@ from eegreview.analysis.components.removal import Removal
 from eegreview.analysis.components.results import ARTIFACT_KINDS, LABEL_TITLES, Analysis, Component, kind_of
 from eegreview.analysis.components.scalp import ramp
 from eegreview.analysis.components.settings import DEFAULT, Settings
-from eegreview.analysis.components.signals import SHORTEST_S, FlatError, eeg_indices
+from eegreview.analysis.components.signals import SHORTEST_S, FlatError
 from eegreview.analysis.components.stretch import TINY, Stretch
 from eegreview.analysis.components.traits import MAINS_HZ, pulse
 from eegreview.base.arrays import Array
 from eegreview.base.errors import EEGReviewError
 from eegreview.base.progress import Progress, no_progress, part
+from eegreview.recording.amplitudes import require_plausible
 from eegreview.recording.recording import Recording, Span
 
-CLEANING = replace(DEFAULT, restarts=1)
 _BLOCK_S = 60.0
 _CROSS_FADE_S = 2.0
 _EDGE_FADE_S = 0.25
@@ -33,7 +35,7 @@ def _blocks(recording: Recording, span: Span) -> Iterator[tuple[Span, tuple[floa
     """A continuous span as overlapping blocks of about a minute, each with its fade-in and fade-out."""
     segment = next(each for each in recording.segments if each.stop_s > span.start_s)
     cuts = np.linspace(*span, max(1, round(span.duration_s / _BLOCK_S)) + 1).tolist()
-    for start_s, stop_s in zip(cuts, cuts[1:], strict=False):
+    for start_s, stop_s in itertools.pairwise(cuts):
         ends, fades = [], []
         for time_s, outwards, edge_s, limit_s in zip((start_s, stop_s), (-1, 1), span, segment, strict=True):
             inner = time_s != edge_s
@@ -107,14 +109,13 @@ def component_removal(
     blocks, patches = list(_blocks(recording, analysis.span)), []
     for done, (span, fades_s) in enumerate(blocks):
         progress(done / len(blocks), "Learning the artifact")
-        try:
+        with suppress(FlatError):
             stretch = Stretch(recording, span, fades_s)
-        except FlatError:
-            continue
-        # A reader's label may not fit the component, which is then removed by its own signatures.
-        patch = _patch(stretch, analysis, [component], component.label == "eye movement")
-        if patch := patch or _by_signatures(stretch, analysis, component):
-            patches.append(patch)
+            patch = _patch(stretch, analysis, [component], component.label == "eye movement")
+            # A label may not fit its component, which is then removed by its own signatures.
+            if patch is None and (len(blocks) == 1 or component.chosen_label):
+                patch = _by_signatures(stretch, analysis, component)
+            patches += [patch] if patch else []
     return Removal(
         start_s=analysis.span.start_s,
         stop_s=analysis.span.stop_s,
@@ -137,14 +138,14 @@ def recording_removal(
     recording: Recording,
     kinds: Iterable[str] = tuple(ARTIFACT_KINDS),
     progress: Progress = no_progress,
-    settings: Settings = CLEANING,
+    settings: Settings = DEFAULT,
 ) -> Removal:
     """Analyse the whole recording a minute at a time, and remove the components of these kinds of artifact.
 
     Its `summary` names the kinds that were found. Segments under 2 s and flat minutes are left alone.
     """
     layers: dict[str, list[Patch]] = {kind: [] for kind in checked_kinds(kinds)}
-    eeg_indices(recording)
+    require_plausible(recording)
     blocks = [
         block
         for segment in recording.segments
@@ -156,28 +157,27 @@ def recording_removal(
             f"{recording.title}: too short to clean; at least {SHORTEST_S:g} s without a gap are needed."
         )
     for done, (span, fades_s) in enumerate(blocks):
-        step = part(progress, done / len(blocks), (done + 1) / len(blocks))
-        try:
-            analysis = analyse(
-                recording,
-                *span,
-                settings,
-                lambda share, _, step=step: step(share, "Finding artifacts"),
-                marked=False,
-            )
-        except FlatError:
-            continue
-        stretch = None
-        for kind, patches in layers.items():
-            chosen = [each for each in analysis.components if kind_of(each.label) == kind]
-            if chosen:
-                stretch = stretch or Stretch(recording, span, fades_s)
-                if patch := _patch(stretch, analysis, chosen, sideways=True):
+        step = part(
+            lambda share, _: progress(share, "Finding artifacts"),
+            done / len(blocks),
+            (done + 1) / len(blocks),
+        )
+        with suppress(FlatError):
+            stretch = Stretch(recording, span, fades_s)
+            analysis = analyse_signals(stretch.signals, replace(settings, restarts=1), False, step)
+            for kind, patches in layers.items():
+                # Nobody can be asked here, so what looks ictal stays.
+                chosen = [
+                    each
+                    for each in analysis.components
+                    if kind_of(each.label) == kind and not each.looks_ictal
+                ]
+                if chosen and (patch := _patch(stretch, analysis, chosen, sideways=True)):
                     patches.append(patch)
                     stretch.subtract(patch)
     found = [kind for kind, patches in layers.items() if patches]
     summary = (
-        f"{', '.join(found).capitalize()} artifacts" if found else f"No {' or '.join(layers)} artifacts found"
+        f"{', '.join(found).capitalize()} artifacts" if found else "Nothing (no such artifact was found)"
     )
     return Removal(
         start_s=0.0,

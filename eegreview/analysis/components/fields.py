@@ -28,10 +28,14 @@ def _minimum_variance(patterns: Array, brain: Array) -> Array:
     return np.linalg.pinv(patterns.T @ weighted, hermitian=True) @ weighted.T
 
 
+def _without(patterns: Array, brain: Array) -> Array:
+    """The matrix that takes the patterns' sources out of the channels."""
+    return np.eye(len(brain)) - patterns @ _minimum_variance(patterns, brain)
+
+
 def _rest_power(values: Array, patterns: Array, brain: Array) -> Array:
     """Frames × bins: the scale of `brain` that the EEG outside the artifact's patterns implies."""
-    rest = np.eye(len(brain)) - patterns @ _minimum_variance(patterns, brain)
-    whitened = np.tensordot(np.linalg.solve(np.linalg.cholesky(brain), rest), values, 1)
+    whitened = np.tensordot(np.linalg.solve(np.linalg.cholesky(brain), _without(patterns, brain)), values, 1)
     return (np.abs(whitened) ** 2).sum(axis=0) / max(1, len(brain) - patterns.shape[1]) + TINY
 
 
@@ -72,29 +76,54 @@ def _regressed(values: Array, derivation: Array, brain: Array) -> Array:
     return pattern / (np.abs(pattern).max() + TINY)
 
 
+def _is_sideways(field: Array, beside: Array, stretch: Stretch) -> bool:
+    """Whether a field is opposite beside the two eyes, and smaller everywhere behind them."""
+    scalp, potentials = stretch.potentials
+    (left, right), sizes = beside @ field, np.abs(potentials @ field)
+    behind = scalp.largest(sizes, ~(scalp.above_eyes | scalp.beside_eyes))
+    return bool(-2 * left * right > 0.5 * (left**2 + right**2) and behind < 0.8 * sizes.max())
+
+
+def _in_both_eyes(slow: Array, above: Array, stretch: Stretch) -> Array:
+    """The frames in which both eyes act alike, and more than the frontal lobes behind them.
+
+    That spares a loose electrode's pop, focal slowing, K-complexes and generalized spike-waves.
+    """
+    signals = np.tensordot(above, slow, 1)
+    alike = ramp(_likeness(*signals), 0.2, 0.6)
+    frontal = _derivations(stretch, stretch.potentials[0].frontal)
+    if frontal is None:
+        return alike
+    eyes, behind = (
+        uniform_filter1d((np.abs(each.sum(axis=0)) ** 2).sum(axis=1), 3)
+        for each in (signals, np.tensordot(frontal, slow, 1))
+    )
+    return alike * ramp(eyes / (behind + TINY), 1.5, 3)
+
+
 def eye_patch(stretch: Stretch, sideways: bool) -> Patch | None:
     """Blinks and vertical movements and, if `sideways`, horizontal ones."""
     scalp = stretch.potentials[0]
     above, beside = (_derivations(stretch, group) for group in (scalp.above_eyes, scalp.beside_eyes))
     spectra = stretch.spectra(1.0, _BRAIN_BAND_HZ[1])
     brain, slow = stretch.brain_covariance(spectra.band(*_BRAIN_BAND_HZ)), spectra.band(*_EYE_BAND_HZ)
-    # The slope, in which drifts count for little.
-    slow = slow * np.arange(1, slow.shape[2] + 1)
     rhythmic = stretch.rhythmic(spectra)
-    # A seizure under way is cancelled like the rest of the brain, and has no say in the eyes' field.
-    if rhythmic.any():
-        brain = brain + min(1.0, rhythmic.sum() / _RHYTHM_POINTS) * typical_covariance(
-            spectra.values, rhythmic.T
-        )
+    # A seizure under way is cancelled like the rest of the brain.
+    brain += min(1.0, rhythmic.sum() / _RHYTHM_POINTS) * typical_covariance(spectra.values, rhythmic.T)
     fields, plausible = [], []
-    # Both eyes move together. What one side does alone is a loose electrode, or focal slowing to be kept.
     if above is not None:
-        plausible.append(ramp(_likeness(*np.tensordot(above, slow, 1)), 0.2, 0.6))
-        fields.append(_regressed(slow * plausible[-1][:, None], above.sum(axis=0), brain))
-        slow = slow - np.tensordot(fields[0][:, None] @ _minimum_variance(fields[0][:, None], brain), slow, 1)
+        slope = slow * np.arange(1, slow.shape[2] + 1)  # in which drifts count for little
+        plausible.append(_in_both_eyes(slow, above, stretch))
+        fields.append(_regressed(slope * plausible[0][:, None], above.sum(axis=0), brain))
+        slow = np.tensordot(_without(fields[0][:, None], brain), slow, 1)
     if beside is not None and sideways:
-        plausible.append(ramp(_likeness(*np.tensordot(beside, slow, 1)), -0.1, -0.4))
-        fields.append(_regressed(slow * plausible[-1][:, None], beside[0] - beside[1], brain))
+        # A temporal focus has much the same field, so this source needs clear proof and yields to rhythms.
+        turning = ramp(_likeness(*np.tensordot(beside, slow, 1)), -0.35, -0.65)
+        turning *= 1 - rhythmic[: slow.shape[2] + 1].max(axis=0)
+        field = _regressed(slow * turning[:, None], beside[0] - beside[1], brain)
+        if _is_sideways(field, beside, stretch):
+            fields.append(field)
+            plausible.append(turning)
     if not fields:
         return None
     return _field_patch(stretch, spectra, np.array(fields).T, brain, np.array(plausible), _EYE_TOP_HZ)
@@ -103,7 +132,7 @@ def eye_patch(stretch: Stretch, sideways: bool) -> Patch | None:
 def electrode_patch(
     stretch: Stretch, electrodes: Sequence[str], times_s: Array, acting: Array
 ) -> Patch | None:
-    """Replace what these electrodes do alone while `acting` (electrodes × `times_s`) with what the rest imply."""
+    """Remove what these electrodes do alone, while `acting` (electrodes × `times_s`)."""
     spectra = stretch.spectra(0.5)
     brain = stretch.brain_covariance(spectra.band(*_BRAIN_BAND_HZ))
     fields = np.array([stretch.field_of(name) for name in electrodes]).T
@@ -124,7 +153,11 @@ def _field_patch(
     excess = (power / floors[:, None])[..., :_TELLING_BINS].mean(axis=2) / levels
     gate = plausible * ramp(maximum_filter1d(excess, 3, axis=1), 1.5, 4)
     # A blink or a pop stands out of the seconds around it, which a rhythm does not.
-    brief = ramp(maximum_filter1d(excess[0], 3) / (minimum_filter1d(excess[0], _AROUND_FRAMES) + 1), 2, 4)
+    brief = ramp(
+        np.max(gate * maximum_filter1d(excess, 3) / (minimum_filter1d(excess, _AROUND_FRAMES) + 1), axis=0),
+        2,
+        4,
+    )
     mask = 1 - stretch.rhythmic(spectra) * (1 - brief)
     return stretch.patch(
         spectra, (0, values.shape[2]), filters[None], patterns[None], floors, gate, mask, levels

@@ -6,7 +6,7 @@ Each test is a soft threshold from 0 to 1, and the evidence is their product.
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.ndimage import convolve1d, maximum_filter1d, uniform_filter1d
+from scipy.ndimage import convolve1d, maximum_filter, maximum_filter1d, uniform_filter1d
 
 from eegreview.analysis.components.scalp import Scalp, ramp
 from eegreview.base.arrays import Array
@@ -16,9 +16,8 @@ HOP_S = 0.5
 _TOP_HZ = 30.0
 _TINY = 1e-9
 _SUSTAINED_FRAMES = 16
-_SLOWING_WEIGHT = 0.15
+_SLOWING_WEIGHT = 0.25
 _SYMMETRIC_WEIGHT = 0.4
-_ONSET_EVIDENCE_S = 2.0
 
 
 @dataclass(frozen=True)
@@ -28,7 +27,7 @@ class IctalEvidence:
     rhythm: Array
     """Up to 1 at a clear rhythm."""
     onset: Array
-    """What points to a focus, in seconds of clear rhythm: one-sided rhythms most, one-sided slowing a little."""
+    """What points to a focus, in seconds of clear rhythm: one-sided rhythms and, less, slowing."""
 
 
 def _prominence(power: Array, frequencies_hz: Array) -> Array:
@@ -58,6 +57,16 @@ def _cerebral(size: Array, frequencies_hz: Array, scalp: Scalp) -> Array:
     return (1 - ocular * ramp(frequencies_hz, 7, 4)) * (1 - 0.8 * resting * in_alpha_band)
 
 
+def _unchanging(rhythms: Array) -> Array:
+    """For each bin of `rhythms` (frames × bins), whether it holds a rhythm from start to end.
+
+    A seizure evolves, so in a long selection such a rhythm is more likely the patient's background.
+    """
+    present = maximum_filter(rhythms, (5, 3)) > 0.2
+    throughout = np.min([third.mean(axis=0) for third in np.array_split(present, 3)], axis=0)
+    return ramp(throughout, 0.3, 0.6) * ramp(len(rhythms) * HOP_S, 20, 35)
+
+
 def _shared(votes: Array, weight: Array) -> Array:
     """Each point counts once, however many electrodes see it."""
     return votes * (weight * votes.max(axis=0) / (votes.sum(axis=0) + _TINY)).astype(votes.dtype)
@@ -83,8 +92,10 @@ def ictal_evidence(spectra: Array, frequencies_hz: Array, scalp: Scalp) -> Ictal
     one_sided = ramp(np.exp(level - level[scalp.opposite]), 1.2, 2)
     focal = rhythmic * (_SYMMETRIC_WEIGHT + (1 - _SYMMETRIC_WEIGHT) * one_sided)
     focal += one_sided * (_SLOWING_WEIGHT * ramp(frequencies_hz, 9, 7)).astype(size.dtype)
+    changing = 1 - 0.8 * _unchanging((rhythmic * ramp(size, 3, 8)).max(axis=0))
     # A rhythm covers about two bins.
-    return IctalEvidence(_shared(rhythmic * field, weight), _shared(focal * field, weight * HOP_S / 2))
+    onset = _shared(focal * field, weight * changing * HOP_S / 2)
+    return IctalEvidence(_shared(rhythmic * field, weight), onset)
 
 
 def sustained(rhythm: Array) -> float:
@@ -92,12 +103,3 @@ def sustained(rhythm: Array) -> float:
     clearest = rhythm.max(axis=1)
     length = min(_SUSTAINED_FRAMES, len(clearest))
     return float(np.convolve(clearest, np.ones(length), "valid").max() / (length + _SUSTAINED_FRAMES) * 2)
-
-
-def onset_weights(evidence: Array) -> Array:
-    """A weight for each frame of `evidence` (frames × electrodes) that falls as evidence accumulates.
-
-    The first few seconds of clear rhythm decide, however much quiet EEG comes before them.
-    """
-    amounts = evidence.sum(axis=1)
-    return np.exp(-(np.cumsum(amounts) - amounts / 2) / _ONSET_EVIDENCE_S)

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from eegreview.analysis.components.ictal import HOP_S, onset_weights, sustained
+from eegreview.analysis.components.ictal import HOP_S, sustained
+from eegreview.analysis.components.localization import onset_weights
 from eegreview.analysis.components.results import Label, Suggestion
 from eegreview.analysis.components.scalp import Scalp, leading, ramp
 from eegreview.analysis.components.traits import Measured, Traits
@@ -32,7 +33,7 @@ def _place(sizes: Array, scalp: Scalp) -> str:
 
 
 def _eyes(traits: Traits, scalp: Scalp) -> list[_Score]:
-    """The eyeball is a standing dipole: the lids give slow waves above it, turning gives opposite ones beside it."""
+    """The eye is a dipole: the lids give slow waves above it, turning gives opposite ones beside it."""
     sizes, field, place = traits.spatial, traits.field, _place(traits.spatial, scalp)
     slow = ramp(_band_share(traits, 0, 8), 0.4, 0.7) * ramp(traits.size_uv, 18, 32)
     above = scalp.largest(sizes, scalp.above_eyes)
@@ -48,7 +49,7 @@ def _eyes(traits: Traits, scalp: Scalp) -> list[_Score]:
     at_eyes = ramp(scalp.largest(sizes, scalp.beside_eyes | scalp.above_eyes), 0.8, 1)
     confined = ramp(scalp.largest(np.abs(field), scalp.posterior | scalp.central), 0.6, 0.35)
     sideways = (
-        slow * ramp(_band_share(traits, 0, 3), 0.4, 0.7) * at_eyes * confined * ramp(opposed, 0.05, 0.3)
+        slow * ramp(_band_share(traits, 0, 3), 0.4, 0.7) * at_eyes * confined * ramp(opposed, 0.15, 0.45)
     )
     return [
         _Score(
@@ -86,7 +87,7 @@ def _artifacts(traits: Traits, scalp: Scalp) -> list[_Score]:
 
 
 def _seizure_belief(measured: Measured, scalp: Scalp, marked: bool) -> float:
-    """Whether the selection holds a seizure. Diffuse rhythms are often benign or postictal, so they need more."""
+    """Whether the selection holds a seizure. Diffuse rhythms, often benign or postictal, need more."""
     evidence = np.sum([traits.evidence.sum(axis=0) for traits in measured.traits], axis=0)
     one_sided = abs(evidence @ np.sign(scalp.across.round(3))) / (evidence.sum() + 1e-12)
     needed = 0.7 - 0.3 * ramp(one_sided, 0.3, 0.7)
@@ -120,6 +121,12 @@ def _carried(traits: Sequence[Traits], cerebral: Array) -> Array:
     return np.max([part / (part.max() + 1e-12) * ramp(part.max(), 0, 0.1) for part in parts], axis=0)
 
 
+def _lies_over_evidence(traits: Traits) -> float:
+    """Low for a component that is merely the only one active where another's rhythm is."""
+    evidence = traits.evidence.sum(axis=0)
+    return float(ramp(evidence @ traits.spatial / (evidence.sum() + 1e-12), 0.2, 0.5))
+
+
 def suggest_labels(measured: Measured, scalp: Scalp, marked: bool) -> list[Suggestion]:
     """`marked` says that a seizure is marked in the selection, so that the question is where, not whether."""
     belief = _seizure_belief(measured, scalp, marked)
@@ -129,6 +136,7 @@ def suggest_labels(measured: Measured, scalp: Scalp, marked: bool) -> list[Sugge
     likeness = np.array([found.score for found in artifacts]) * (1 - 0.6 * rhythmic)
     carried = _carried(measured.traits, ramp(likeness, 0.7, 0.3))
     ictal = np.maximum(belief * ramp(carried, 0.15, 0.5), rhythmic)
+    ictal *= [_lies_over_evidence(each) for each in measured.traits]
     suggestions = []
     for index, traits in enumerate(measured.traits):
         scores = [

@@ -7,7 +7,6 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from eegreview.analysis.components.ictal import onset_weights
 from eegreview.analysis.components.results import Analysis, Component
 from eegreview.analysis.components.scalp import leading, ramp
 from eegreview.base.arrays import Array
@@ -16,9 +15,11 @@ from eegreview.recording.recording import Span
 
 Side = Literal["left", "right", "bilateral", "unclear"]
 
-_ONE_SIDED = 0.35  # about two parts on one side to one on the other
+# A side needs two parts in three of plentiful evidence, and four in five of scant evidence.
+_LEAN, _SCANT_LEAN = 0.35, 0.6
 _ONE_LOBE = 0.4
-_LITTLE_S, _PLENTY_S = 0.3, 3.0  # seconds of clear rhythm
+_ONSET_EVIDENCE_S = 2.0
+_LITTLE_S, _SCANT_S, _PLENTY_S = 1.0, 5.0, 12.0  # seconds of clear rhythm
 _FEWEST_PAIRS = 2
 _STAGES = 4
 
@@ -36,7 +37,7 @@ class Localization:
     onset_s: float | None
     """When the evidence begins."""
     field: Array
-    """The evidence at onset over `Analysis.names`, with a peak of 1; zeros without a seizure component."""
+    """The root of the evidence at onset over `Analysis.names`, peak 1; zeros without a seizure component."""
     components: tuple[int, ...]
 
     @property
@@ -52,10 +53,19 @@ class Localization:
         return self.place.capitalize() + (f" ({', '.join(self.electrodes[:3])})" if self.electrodes else "")
 
 
+def onset_weights(evidence: Array) -> Array:
+    """A weight for each frame of `evidence` (frames × electrodes) that falls as evidence accumulates.
+
+    The first few seconds of clear rhythm decide, however much quiet EEG comes before them.
+    """
+    amounts = evidence.sum(axis=1)
+    return np.exp(-(np.cumsum(amounts) - amounts / 2) / _ONSET_EVIDENCE_S)
+
+
 def _evidence_of(component: Component, analysis: Analysis) -> Array:
     """Its measured evidence or, by the published method or for lack of any, its signatures."""
     measured = analysis.settings.onset_from == "rhythm"
-    if measured and (component.suggestion.label == "seizure" or component.evidence.sum() >= _PLENTY_S):
+    if measured and (component.suggestion.label == "seizure" or component.evidence.sum() >= _SCANT_S):
         return component.evidence
     temporal = np.interp(analysis.evidence_times_s, analysis.times_s, component.temporal**2)
     outline = np.outer(temporal, ramp(component.spatial, 0.5, 1))
@@ -98,13 +108,11 @@ def localize(analysis: Analysis) -> Localization:
         return Localization(
             side=side,
             region="unclear" if side == "unclear" else _region(field * kept, names),
-            electrodes=() if kept is None else leading(field * kept, names),
-            confidence=round(
-                float(belief * clarity * (0.5 + 0.5 * ramp(amount, _LITTLE_S, 2 * _PLENTY_S))), 2
-            ),
+            electrodes=() if kept is None else leading(np.sqrt(field) * kept, names),
+            confidence=round(float(belief * clarity * (0.5 + 0.5 * ramp(amount, _LITTLE_S, _PLENTY_S))), 2),
             reason=reason,
             onset_s=None if kept is None else _first_time_s(evidence.sum(axis=1), analysis.evidence_times_s),
-            field=field,
+            field=np.sqrt(field),
             components=chosen,
         )
 
@@ -124,11 +132,11 @@ def localize(analysis: Analysis) -> Localization:
     left, right = (100 * field[sides == side].sum() / field.sum() for side in (-1, 1))
     lean = (right - left) / 100
     reason = f"Of the earliest seizure activity, {left:.0f} % is on the left and {right:.0f} % on the right."
-    if abs(lean) >= _ONE_SIDED:
+    if abs(lean) >= np.interp(amount, [_SCANT_S, _PLENTY_S], [_SCANT_LEAN, _LEAN]):
         return answer(reason, "right" if lean > 0 else "left", sides * lean > 0, abs(lean))
-    if amount >= _PLENTY_S:
+    if amount >= _SCANT_S and abs(lean) < _LEAN:
         return answer(reason, "bilateral", everywhere, 0.7 - abs(lean))
-    return answer(reason)
+    return answer(f"{reason[:-1]}, which is too little to tell.")
 
 
 class Stage(NamedTuple):
@@ -157,7 +165,7 @@ def spread(analysis: Analysis) -> Spread:
     evidence, times_s = _seizure_evidence(analysis)[1], analysis.evidence_times_s
     if not evidence.any():
         return Spread(times_s, evidence, (), ())
-    strength = np.maximum(0, uniform_filter1d(evidence, 3, axis=0))
+    strength = np.sqrt(np.maximum(0, uniform_filter1d(evidence, 3, axis=0)))
     strength /= strength.max()
     onset_s = _first_time_s(evidence.sum(axis=1), times_s)
     length_s = analysis.span.stop_s - onset_s
@@ -165,11 +173,11 @@ def spread(analysis: Analysis) -> Spread:
     edges_s = onset_s + length_s * (2.0 ** np.arange(count + 1) - 1) / (2**count - 1)
     stages = []
     for span in map(Span, edges_s[:-1].tolist(), edges_s[1:].tolist()):
-        field = evidence[(times_s >= span.start_s) & (times_s < span.stop_s)].sum(axis=0)
+        field = np.sqrt(evidence[(times_s >= span.start_s) & (times_s < span.stop_s)].sum(axis=0))
         stages.append(
             Stage(span, field / (field.max() or 1), leading(field, analysis.names) if field.any() else ())
         )
-    reached = (strength >= 0.2) & (times_s >= onset_s - 1)[:, None]
+    reached = (strength >= 0.35) & (times_s >= onset_s - 1)[:, None]
     firsts = sorted(
         (float(times_s[column.argmax()]), -float(strength[column.argmax(), place]), analysis.names[place])
         for place, column in enumerate(reached.T)

@@ -46,7 +46,7 @@ def resampled(values: Array, known_s: Array, times_s: Array) -> Array:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Patch:
-    """`levels`, `gate` and `mask` run at even steps from `start_s` to `stop_s`; an axis of length 1 holds for all."""
+    """Times run at even steps from `start_s` to `stop_s`. An axis of length 1 holds for all."""
 
     start_s: float
     stop_s: float

@@ -1,4 +1,4 @@
-"""What the analysis of a selection holds. Light to import."""
+"""What the analysis of a selection holds."""
 
 from dataclasses import dataclass, replace
 from typing import Literal, get_args
@@ -54,7 +54,7 @@ class Component:
     waveform: Array
     """Its part of the signal at `electrodes[0]`, in µV, over `Analysis.waveform_times_s`."""
     evidence: Array
-    """Its part of the evidence for a seizure, `Analysis.evidence_times_s` × names, in seconds of clear rhythm."""
+    """Its part of the ictal evidence, `Analysis.evidence_times_s` × names, in seconds of clear rhythm."""
     share: float
     """Of the model; the shares sum to 1."""
     peak_hz: float

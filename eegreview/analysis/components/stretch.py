@@ -39,7 +39,7 @@ class Spectra(NamedTuple):
 
 
 def covariance(values: Array, weights: Array | float = 1.0) -> Array:
-    """The weighted mean of Re(x xᴴ) over the frames and bins of `values`. Real, since fields have no delay."""
+    """The weighted mean of Re(x xᴴ) over frames and bins: real, since fields spread without delay."""
     weights = np.broadcast_to(weights, values.shape[1:])
     scaled = (values * np.sqrt(weights / (weights.sum() + TINY))).reshape(len(values), -1).astype(complex)
     return scaled.view(float) @ scaled.view(float).T
@@ -70,8 +70,8 @@ class Stretch:
 
     def __init__(self, recording: Recording, span: Span, fades_s: tuple[float, float]) -> None:
         self.span, self._fades_s = span, fades_s
-        self._signals = read_signals(recording, *span)
-        self.on_scalp = self._signals.on_scalp
+        self.signals = read_signals(recording, *span)
+        self.on_scalp = self.signals.on_scalp
         channels = recording.channels
         wanted = [index for index in eeg_indices(recording) if channels[index].electrode or not self.on_scalp]
         rate_hz = Counter(channels[index].rate_hz for index in wanted).most_common(1)[0][0]
@@ -126,8 +126,8 @@ class Stretch:
     @cached_property
     def _rhythm(self) -> tuple[Array, Array, Array]:
         """Bins × frames of cerebral rhythm, with their frequencies and times."""
-        block = referenced(self._signals, "median")
-        frames, scalp = Frames.lasting(FRAME_S, block.rate_hz), Scalp(self._signals.names, self.on_scalp)
+        block = referenced(self.signals, "median")
+        frames, scalp = Frames.lasting(FRAME_S, block.rate_hz), Scalp(self.signals.names, self.on_scalp)
         spectra = frames.spectra(block.data.astype(np.float32))
         rhythm = ictal_evidence(spectra, frames.frequencies_hz, scalp).rhythm.sum(axis=0).T
         return rhythm, frames.frequencies_hz[: len(rhythm)], block.start_s + frames.times_s(rhythm.shape[1])

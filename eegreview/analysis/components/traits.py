@@ -82,7 +82,7 @@ def _mains(power: Array, bins_hz: Array) -> tuple[float, float]:
 
 
 def pulse(signal: Array, rate_hz: float) -> tuple[float, float]:
-    """The rate a minute and the clarity (0 to 1) of sharp pulses that go on throughout, as QRS complexes do."""
+    """The rate a minute and the clarity (0 to 1) of sharp pulses that go on throughout, like the QRS."""
     energy = uniform_filter1d(np.gradient(signal) ** 2, max(1, round(0.06 * rate_hz)))
     shortest, longest = (round(60 / beats * rate_hz) for beats in _BEATS_A_MINUTE[::-1])
     if len(energy) < 4 * longest:
