@@ -97,7 +97,7 @@ def find_spikes(
     model: str | os.PathLike[str] | None = None,
     threshold: float | None = None,
 ) -> mne.Annotations:
-    """Suggested spikes, described "spike" and centred on their peaks, with `extras["confidence"]` and `["focus"]`.
+    """Suggested spikes, described "spike", centred on their peaks, with "confidence" and "focus" extras.
 
     The bundled model was trained and scored on simulated spikes only.
     """
@@ -116,7 +116,7 @@ def find_spikes(
 
 
 def localize(eeg: mne.io.BaseRaw | str | os.PathLike[str], start_s: float, stop_s: float) -> dict[str, Any]:
-    """Where the seizure in a span starts, with the span's components, as `eegreview localize --json` gives it.
+    """Where the seizure in a span starts, and its components, as `eegreview localize --json` gives them.
 
     The side or region is "unclear" where the EEG does not tell.
     """

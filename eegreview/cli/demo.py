@@ -33,17 +33,13 @@ def _findings(folder: Path, progress: Progress) -> tuple[Path, list[str]]:
     with Workspace(folder) as workspace, workspace.open_review(path) as review:
         recording = review.recording
         keep_scan(review, scan_review(review, None, part(progress, 0.5, 0.7)))
-        lines = [
-            f"Simulated patient, {duration_text(recording.duration_s)}. Suggested seizures: {len(review.marks)}"
-        ]
+        lines = [f"Simulated patient, {duration_text(recording.duration_s)}. Suggested seizures:"]
         for mark in review.marks:
             span = span_of_event(recording, Span(mark.onset_s, mark.stop_s), is_seizure=True)
             analysis = Analyses(review).compute(span, DEFAULT, part(progress, 0.7, 1))
             labels = ", ".join(dict.fromkeys(component.label for component in analysis.components))
-            lines.append(
-                f"{clock_text(recording.start, mark.onset_s)} ({mark.onset_s:.0f} s), {duration_text(mark.duration_s)}, "
-                f"confidence {mark.confidence:.2f}. Onset: {localize(analysis).headline}. Components: {labels}."
-            )
+            when = f"{clock_text(recording.start, mark.onset_s)}, {duration_text(mark.duration_s)}"
+            lines.append(f"{when}. Onset: {localize(analysis).headline}. Components: {labels}.")
     return path, lines
 
 

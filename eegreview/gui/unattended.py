@@ -1,10 +1,11 @@
 """The real window worked by a script, for the demo without a display and for the manual's pictures."""
 
+import sys
 import time
 from pathlib import Path
 from typing import Self
 
-from PySide6.QtCore import QEvent, Qt
+from PySide6.QtCore import QEvent, Qt, qInstallMessageHandler
 from PySide6.QtWidgets import QMessageBox
 
 from eegreview.base.errors import EEGReviewError
@@ -12,6 +13,11 @@ from eegreview.base.outputs import whole_file
 from eegreview.gui.application import start_qt
 from eegreview.gui.window import MainWindow
 from eegreview.review.workspace import Workspace
+
+
+def _pass_on(kind: object, place: object, message: str) -> None:
+    if not message.startswith("This plugin does not support"):  # as Qt says at each resize with no screen
+        print(message, file=sys.stderr)
 
 
 class UnattendedWindow:
@@ -23,6 +29,7 @@ class UnattendedWindow:
         offscreen: bool = True,
     ) -> None:
         self._application = start_qt(offscreen)
+        qInstallMessageHandler(_pass_on)
         self._workspace = Workspace(workspace_folder)
         self.window = MainWindow(self._workspace)
         self.context = self.window.context

@@ -3,6 +3,7 @@ import sys
 import threading
 import time
 from collections import Counter
+from pathlib import Path
 
 import pytest
 from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
@@ -11,6 +12,7 @@ from PySide6.QtWidgets import QCheckBox, QTextBrowser
 
 from eegreview.base.errors import EEGReviewError
 from eegreview.gui.application import report_error
+from eegreview.gui.help import keys_page
 from tests.making import array_recording, noise, write_test_edf
 
 
@@ -103,6 +105,12 @@ def test_no_key_has_two_meanings_and_the_help_sheet_has_them_all(driver):
     driver.press("F1")
     sheet = driver.window.findChild(QTextBrowser).toPlainText()
     assert [action.id for action in actions if action.keys and action.title.rstrip("…") not in sheet] == []
+
+
+@pytest.mark.skipif(sys.platform == "darwin", reason="macOS writes keys as symbols")
+def test_the_manuals_keys_are_the_windows(driver):
+    page = (Path(__file__).parents[2] / "docs" / "keys.md").read_text(encoding="utf-8")
+    assert page == keys_page(driver.context.actions.actions), "run docs/make_pictures.py"
 
 
 def test_space_goes_to_a_focused_check_box(driver):

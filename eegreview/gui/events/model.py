@@ -6,7 +6,7 @@ from typing import Any
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
 
 from eegreview.gui.context import Context
-from eegreview.gui.events.wording import STATUS_SIGNS, mark_name, mark_story, mark_title
+from eegreview.gui.events.wording import STATUS_SIGNS, confidence_text, mark_name, mark_story, mark_title
 from eegreview.gui.theme import current_theme
 from eegreview.gui.widgets import tooltip
 from eegreview.recording.clock import clock_text, day_number, duration_text
@@ -84,7 +84,7 @@ class MarksModel(QAbstractTableModel):
             if index.column() == 1:
                 return duration_text(mark.duration_s) if mark.duration_s else ""
             if mark.status == "suggested" and mark.confidence is not None:
-                return f"? {mark.confidence:.2f} {mark_name(mark)}"
+                return f"? {confidence_text(mark)} {mark_name(mark)}"
             name = mark_title(mark) if mark.status == "confirmed" else mark_name(mark)
             return f"{STATUS_SIGNS[mark.status]} {name}"
         if role == Qt.ItemDataRole.ForegroundRole:

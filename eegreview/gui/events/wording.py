@@ -7,6 +7,11 @@ from eegreview.review.marks import Mark
 STATUS_SIGNS = {"confirmed": "●", "suggested": "?", "rejected": "✕"}
 
 
+def confidence_text(mark: Mark) -> str:
+    """Never rounded up to 1.00: no model is certain."""
+    return "" if mark.confidence is None else f"{min(mark.confidence, 0.99):.2f}"
+
+
 def mark_name(mark: Mark) -> str:
     """Such as "Seizure", "Seizure: focal aware", or a note's own words."""
     words = " ".join((mark.type or (mark.comment if mark.kind == "note" else "")).split())
@@ -21,7 +26,7 @@ def mark_title(mark: Mark) -> str:
     if mark.status == "confirmed":
         return mark_name(mark) + (" (file)" if mark.source == "file" and mark.kind != "note" else "")
     confidence = (
-        f" {mark.confidence:.2f}" if mark.status == "suggested" and mark.confidence is not None else ""
+        f" {confidence_text(mark)}" if mark.status == "suggested" and mark.confidence is not None else ""
     )
     return f"{mark_name(mark)}, {mark.status}{confidence}"
 
@@ -32,7 +37,7 @@ def when_text(iso: str) -> str:
 
 def mark_story(mark: Mark, spell: Callable[[str], str]) -> str:
     """Where a mark came from, who decided it and when, its channels and its comment."""
-    confidence = "" if mark.confidence is None else f", confidence {mark.confidence:.2f}"
+    confidence = "" if mark.confidence is None else f", confidence {confidence_text(mark)}"
     origins = {
         "model": f"Suggested by {mark.model or 'a model'}{confidence}.",
         "file": "From the recording's file.",

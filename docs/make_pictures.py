@@ -1,0 +1,42 @@
+"""Makes the manual's pictures and its page of keys from the real window, on the simulated patient.
+
+Run it after changing the window: python docs/make_pictures.py
+"""
+
+import tempfile
+from pathlib import Path
+
+from PySide6.QtWidgets import QScrollArea
+
+from eegreview.gui.help import keys_page
+from eegreview.gui.inspector.feature import InspectorFeature
+from eegreview.gui.unattended import UnattendedWindow
+from eegreview.recording.simulation.demo_file import demo_file
+
+DOCS = Path(__file__).parent
+
+
+def main() -> None:
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        with UnattendedWindow(folder, demo_file(folder), (1500, 860)) as tour:
+            context, pictures = tour.context, DOCS / "pictures"
+            context.workspace.reader = "demo"
+            tour.do("seizures.find", "marks.next")
+            (DOCS / "keys.md").write_text(keys_page(context.actions.actions), encoding="utf-8")
+            tour.save_picture(pictures / "suggested.png")
+
+            tour.do("marks.confirm", "inspector.analyse")
+            tour.save_picture(pictures / "onset.png")
+
+            page = tour.window.feature(InspectorFeature).panel.components
+            blink = next(card for card in page.cards if card.component.label == "blink")
+            blink.remove.setFocus()
+            page.findChild(QScrollArea).ensureWidgetVisible(blink)
+            blink.remove.click()
+            tour.do("view.original_ghost")
+            tour.save_picture(pictures / "cleaned.png")
+
+
+if __name__ == "__main__":
+    main()
