@@ -16,6 +16,8 @@ import venv
 import zipfile
 from pathlib import Path
 
+from eegreview.recording.simulation.demo_file import demo_file
+
 CHECKOUT = Path(__file__).resolve().parent.parent
 BIN = "Scripts" if os.name == "nt" else "bin"
 PIP = (sys.executable, "-m", "pip", "--quiet", "--disable-pip-version-check")
@@ -73,14 +75,12 @@ def new_environment(folder: Path) -> Path:
 def try_out(program: Path, folder: Path) -> None:
     print(run(program, "demo", folder=folder))
     require(any(folder.rglob("*demo*.png")), "the demo saved no picture")
-    (recording,) = (folder / "workspace").rglob("*.edf")
-    for number, (start_s, stop_s) in enumerate([(0, 600), (600, 1200)]):
-        target = folder / "ward" / f"{number}.edf"
-        run(program, "export", recording, "-o", target, "--start", start_s, "--stop", stop_s, folder=folder)
+    recording = demo_file(folder / "ward", short=True)
+    run(program, "export", recording, "-o", folder / "ward" / "part.edf", "--stop", 120, folder=folder)
     print(run(program, "detect", "ward", "-o", "found", "--jobs", 2, folder=folder))
     tables = [path.read_text() for path in (folder / "found").glob("*_events.tsv")]
     require(len(tables) == 2 and "\tsz\t" in "".join(tables), "detect found no seizure in the demo")
-    print(run(program, "spikes", "detect", "ward/0.edf", "-o", "spikes.tsv", folder=folder))
+    print(run(program, "spikes", "detect", "ward/part.edf", "-o", "spikes.tsv", folder=folder))
 
 
 def main() -> None:

@@ -51,6 +51,7 @@ def blink_removal():
     one = np.ones((1, 1, 1), np.float32)
     patch = Patch(
         start_s=5.0, stop_s=25.0, fade_in_s=1.0, fade_out_s=1.0, channels=(0,), hop=8, edges=(0, 8),
-        filters=one, patterns=one, floors=np.zeros((1, 8), np.float32), gate=np.ones(2, np.float32),
+        filters=one, patterns=one, floors=np.zeros((1, 8), np.float32), gate=one[0],
+        levels=one[0], mask=one[0],
     )  # fmt: skip
     return Removal(start_s=5.0, stop_s=25.0, summary="Eye blink (Fp1)", layers=((patch,),))

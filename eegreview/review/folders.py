@@ -57,7 +57,7 @@ def recordings_in(
         seen.update(fresh)
         lowered = {name.lower() for name in names}
         for file in (Path(folder, name) for name in sorted(names) if not name.startswith(".")):
-            suffix = file.suffix.lower()
+            suffix = Path(file.name.lower().replace(".fif.gz", ".fif")).suffix
             has_header = any(file.stem.lower() + header in lowered for header in _HEADERS_OF.get(suffix, ()))
             if suffix in RECORDING_SUFFIXES and suffix not in _NEVER_ALONE and not has_header:
                 yield file

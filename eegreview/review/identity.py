@@ -20,8 +20,8 @@ WHOLE_BYTES = 16 << 20
 _BLOCKS = 64
 _BLOCK_BYTES = 16 << 10
 _CHUNK_BYTES = 4 << 20
-# These name the other files of their set, so renaming the set rewrites them.
-_SIDECARS = (".vhdr", ".vmrk", ".ahdr", ".amrk", ".lay")
+# These hold no signal, and change when a set is renamed or marked in another program.
+_SIDECARS = (".vhdr", ".vmrk", ".lay", ".log")
 
 
 def stamp_of(files: Sequence[Path]) -> str | None:

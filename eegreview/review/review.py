@@ -239,7 +239,11 @@ class Review:
         return default if text is None else json.loads(text)
 
     def set_value(self, key: str, value: Any, *, buffered: bool = False) -> None:
-        """Store JSON under `key`. `buffered` suits the place in view: it is written like the pages read."""
+        """Store JSON under `key`.
+
+        `buffered` is for the reader's view, such as the place: it is written like the pages read, and is not
+        exported with the review.
+        """
         if buffered:
             self.state.buffer_value(key, to_json(value))
         else:

@@ -1,6 +1,5 @@
 """A whole review as one file: a zip of JSON and plain arrays, with no EEG, patient fields or paths."""
 
-import json
 import math
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass
@@ -13,7 +12,7 @@ from eegreview.recording.corrections import Corrections
 from eegreview.recording.recording import Span
 from eegreview.review.database import Database
 from eegreview.review.marks import Mark, checked
-from eegreview.review.steps import Change, HistoryEntry
+from eegreview.review.steps import HistoryEntry
 from eegreview.review.tables import ReviewTables, corrections_from_stored, corrections_to_stored
 
 if TYPE_CHECKING:
@@ -54,7 +53,7 @@ def stored_contents(database: Database, review_id: str) -> Contents:
             tables.corrections(),
             tables.removals(),
             tables.read_spans(),
-            {key: json.loads(text) for key, text in tables.entries(Change.VALUES).items()},
+            tables.shared_values(),
             tables.history(),
         )
 

@@ -88,7 +88,7 @@ def merge_review(review: Review, theirs: Contents, marks_only: bool = False) -> 
         for key, value in theirs.values.items():
             if not review.value(key):
                 review.set_value(key, value)
-            elif isinstance(value, str) and value and value != review.value(key):
+            elif key == "conclusion" and value != review.value(key):
                 merged.kept.append(key)
     return merged
 

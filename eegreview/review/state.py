@@ -204,7 +204,7 @@ class ReviewState:
                     aspect for aspect, n in self.tables.revisions().items() if n == self._revisions[aspect]
                 }
                 for key, text in values.items():
-                    self.tables.set_entry(Change.VALUES, key, text)
+                    self.tables.set_view_value(key, text)
                 if spans is not None:
                     union = joined_spans([*self.tables.read_spans(), *spans])
                     self.tables.set_read_spans(union, self.share_of(union))

@@ -150,6 +150,15 @@ class ReviewTables:
     def set_entry(self, aspect: Change, key: str, value: str) -> None:
         self._database.rows("REPLACE INTO entries VALUES (?, ?, ?, ?)", self._id, aspect.name, key, value)
 
+    def set_view_value(self, key: str, value: str) -> None:
+        """A value about one reader's view of the recording, which is not passed on with the review."""
+        self.set_entry(Change.VALUES, key, value)
+        self.set_entry(Change.READ, f"view of {key}", "true")
+
+    def shared_values(self) -> dict[str, Any]:
+        personal, values = self.entries(Change.READ), self.entries(Change.VALUES)
+        return {key: json.loads(text) for key, text in values.items() if f"view of {key}" not in personal}
+
     def read_spans(self) -> list[Span]:
         return [Span(*span) for span in json.loads(self.entries(Change.READ).get("spans", "[]"))]
 

@@ -89,9 +89,13 @@ class Worklist:
 
     def scan(self, path: Path, progress: Progress = no_progress) -> bool:
         """Leave suggested seizures in the recording's review. If that fails, its row says why."""
+        from eegreview.review.seizure_models import model_for
+
         try:
             with self._workspace.open_review(path, part(progress, 0, 0.05), by_reader=False) as review:
-                keep_scan(review, scan_review(review, progress=part(progress, 0.05, 1)))
+                keep_scan(
+                    review, scan_review(review, model_for(self._workspace, review), part(progress, 0.05, 1))
+                )
         except CancelledError:
             raise
         except Exception as error:

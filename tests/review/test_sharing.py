@@ -41,13 +41,14 @@ def test_a_colleague_gets_the_whole_review_once(review, colleague, send, tmp_pat
     review.change_removals([blink_removal()])
     review.mark_read(0, 30)
     review.set_value("conclusion", "One seizure")
+    review.set_value("place", 20, buffered=True)
     own = colleague.marks
     assert send(review, colleague).text == "Imported 2 marks, 1 artifact removal, channel corrections."
     assert send(review, colleague).text == "No new marks, removals or corrections."
     for name in ("marks", "corrections", "removals", "read_spans"):
         assert getattr(colleague, name) == getattr(review, name)
     assert colleague.history()[:-1] == review.history()
-    assert colleague.value("conclusion") == "One seizure"
+    assert (colleague.value("conclusion"), colleague.value("place")) == ("One seizure", None)
     colleague.replace_suggestions("seizure", [suggestion(21)])
     assert times(colleague) == [(2, 0, "confirmed"), (10, 5, "confirmed")]
     colleague.undo()

@@ -42,7 +42,7 @@ class Scanning:
             return scanned
 
         def done(scanned: int) -> None:
-            rest = "." if scanned == len(paths) else "; the worklist says why not the rest."
+            rest = "." if scanned == len(paths) else ". The worklist shows what failed, and why."
             self._context.say(f"Scanned {scanned} of {len(paths)} recordings{rest}")
             self._ended()
 

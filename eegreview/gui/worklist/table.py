@@ -17,6 +17,11 @@ _RECORDING, _STATE, _WAITING = map(_HEADINGS.index, ("Recording", "State", "Wait
 _NUMBERS = ("Length", "Waiting", "Seizures", "Read")
 
 
+def _align(item: QTreeWidgetItem) -> None:
+    for column in map(_HEADINGS.index, _NUMBERS):
+        item.setTextAlignment(column, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+
+
 class _Item(QTreeWidgetItem):
     row: Row
     _order: list[Any]
@@ -38,8 +43,7 @@ class _Item(QTreeWidgetItem):
         self._order = [value for value, _ in cells]
         for column, (_, text) in enumerate(cells):
             self.setText(column, text)
-            if _HEADINGS[column] in _NUMBERS:
-                self.setTextAlignment(column, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+        _align(self)
         self.setToolTip(_RECORDING, tooltip(str(row.path)))
         self.setToolTip(_STATE, tooltip(row.trouble))
         warning = current_theme().color("warning") if row.trouble else None
@@ -62,6 +66,8 @@ class WorklistTable(QTreeWidget):
         self.setTextElideMode(Qt.TextElideMode.ElideMiddle)
         self.setSelectionMode(QAbstractItemView.SelectionMode.ExtendedSelection)
         self.setHeaderLabels(_HEADINGS)
+        self.setStyleSheet("QTreeView::item { padding: 2px 6px; }")
+        _align(self.headerItem())
         self.headerItem().setToolTip(_WAITING, tooltip("Suggestions that nobody has confirmed or rejected"))
         self.header().setStretchLastSection(False)
         self.header().setSectionResizeMode(_RECORDING, QHeaderView.ResizeMode.Stretch)

@@ -138,7 +138,7 @@ class WorklistWindow(QDialog):
         self._show_choices()
 
     def _to_scan(self) -> list[Path]:
-        rows = self.table.selected_rows or [it for it in self.table.rows if it.state == "Not scanned"]
+        rows = self.table.selected_rows or [it for it in self.table.rows if it.state != "Scanned"]
         return [it.path for it in rows if it.state not in ("Missing", "Unreadable")]
 
     def _show_choices(self) -> None:
@@ -151,7 +151,8 @@ class WorklistWindow(QDialog):
         self.read.setEnabled(len(selected) == 1)
         self.remove.setEnabled(self.folder.currentData() is not None)
         if rows:
-            self.note.setText(selected[0].trouble if len(selected) == 1 else "")
+            hint = "Select a recording whose state is coloured to see why." * any(it.trouble for it in rows)
+            self.note.setText((selected[0].trouble if len(selected) == 1 else "") or hint)
         elif self._must_search:
             self.note.setText("Looking for recordings…")
         elif self.search.text() or self.folder.currentData():
