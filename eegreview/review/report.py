@@ -13,6 +13,7 @@ from eegreview.recording.recording import Recording, Span
 from eegreview.review.analyses import Analyses
 from eegreview.review.marks import Mark, confirmed_seizures, now
 from eegreview.review.review import Review
+from eegreview.review.seizure_scans import stored_scan, threshold_of
 from eegreview.review.spike_marks import scan_caveat
 
 _CONCLUSION = "conclusion"
@@ -104,6 +105,16 @@ def percent_read(review: Review) -> int:
     return math.floor(100 * review.share_read + 1e-6)
 
 
+def seizure_scan_text(review: Review) -> str:
+    """Which model last looked for seizures, so that "none suggested" is not taken for "none sought"."""
+    scan = stored_scan(review)
+    if scan is None:
+        return "The review holds no scan for seizures."
+    return " ".join(
+        [f"Last scan for seizures: {scan.model}, threshold {threshold_of(review):.2f}.", *scan.warnings]
+    )
+
+
 def corrections_in(review: Review) -> list[str]:
     """The reader's corrections, one sentence each."""
     channels, corrections = review.source.channels, review.corrections
@@ -134,6 +145,7 @@ class Report:
     percent_read: int
     corrections: list[str]
     conclusion: Conclusion
+    seizure_scan: str
     spike_caveat: str
     """What the model behind the spike suggestions was trained on; empty before any scan."""
     analyses: Analyses
@@ -162,6 +174,7 @@ def gather_report(review: Review) -> Report:
         percent_read=percent_read(review),
         corrections=corrections_in(review),
         conclusion=conclusion_of(review),
+        seizure_scan=seizure_scan_text(review),
         spike_caveat=scan_caveat(review),
         analyses=Analyses(review),
         made_at=now(),

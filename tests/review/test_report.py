@@ -16,6 +16,7 @@ from eegreview.review.report import (
     save_conclusion,
     suggestions_in,
 )
+from eegreview.review.seizure_scans import keep_scan, scan_review
 from eegreview.review.workspace import Workspace
 from tests.making import START, array_recording, noise
 
@@ -49,6 +50,15 @@ def test_suggestions_are_counted_by_model_and_kind():
         Suggestions("A", "seizure", 1, 1, 0),
         Suggestions("B", "spike", 0, 0, 1),
     ]
+
+
+def test_a_scan_that_suggests_nothing_is_still_named():
+    with Workspace() as workspace:
+        review = workspace.open_review(array_recording(noise(30)))
+        scan = scan_review(review)
+        keep_scan(review, scan, 0.99)
+        assert review.marks == ()
+        assert f"{scan.model}, threshold 0.99" in gather_report(review).seizure_scan
 
 
 def test_times_name_the_day_only_past_midnight():

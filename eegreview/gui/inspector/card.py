@@ -77,15 +77,10 @@ class Card(QFrame):
         self.certainty.setText(
             "your label" if component.chosen_label else f"conf. {component.confidence:.2f}"
         )
-        self.certainty.setToolTip(tooltip(_CONFIDENCE))
+        recurrence = f"The component was found again in {100 * component.recurrence:.0f} % of restarts."
+        self.certainty.setToolTip(tooltip(f"{_CONFIDENCE}\n{recurrence}"))
         self.reason.setText(self._context.spell(component.reason))
         self.unstable.setVisible(not component.recurs)
-        facts = (
-            f"Strongest at {', '.join(component.electrodes[:4])}.\n"
-            f"Found again in {100 * component.recurrence:.0f} % of restarts.\n"
-            "Click the time course to go there; the grey band is the page in view."
-        )
-        self.signatures.setToolTip(tooltip(self._context.spell(facts)))
         self.update()
 
     def show_removal(self) -> None:

@@ -7,7 +7,7 @@ from eegreview.analysis.components.localization import agreement
 from eegreview.gui.context import Context
 from eegreview.gui.inspector.controls import ScrollingPage, card
 from eegreview.gui.inspector.session import Session
-from eegreview.gui.signatures.component import map_names
+from eegreview.gui.signatures.component import map_names, method_text
 from eegreview.gui.signatures.scalp_map import ScalpMap
 from eegreview.gui.widgets import ElidedLabel, button, column, label, row
 from eegreview.recording.clock import duration_text
@@ -97,6 +97,8 @@ class ComparePage(ScrollingPage):
         scalp = ScalpMap(92)
         if analysis and localization:
             words.addWidget(label(context.spell(localization.headline), "heading", wrap=True))
+            if method := method_text(analysis.settings):
+                words.addWidget(label(method, "warning", wrap=True))
             names = map_names(analysis.names, analysis.on_scalp)
             scalp.set_values(names, localization.field, old_names=context.view.old_names)
             if here:

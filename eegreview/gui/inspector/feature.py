@@ -23,6 +23,8 @@ class _Holder(QWidget):
     def __init__(self, fill: Callable[[], object]) -> None:
         super().__init__()
         self._fill = fill
+        self.content = column()
+        self.setLayout(self.content)
         self.setMinimumWidth(380)
 
     def sizeHint(self) -> QSize:
@@ -43,9 +45,10 @@ class InspectorFeature(Feature):
         from eegreview.gui.inspector.panel import InspectorPanel
 
         panel = InspectorPanel(self.context)
-        self._holder.setLayout(column(panel))
+        self._holder.content.addWidget(panel)
         self._holder.setFocusProxy(panel)
         panel.show()
+        self._holder.content.activate()
         return panel
 
     def actions(self) -> list[Action]:
@@ -57,7 +60,7 @@ class InspectorFeature(Feature):
             return Action(f"inspector.{name}", title, "Analysis", in_panel, group=20, **more)
 
         def analysed() -> bool:
-            return self._holder.layout() is not None and self.panel.session.analysis is not None
+            return self._holder.content.count() > 0 and self.panel.session.analysis is not None
 
         tip = "Split the selected span, else the selected mark, else the page into components"
         return [

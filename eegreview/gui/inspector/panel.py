@@ -30,7 +30,7 @@ _WELCOME = (
     "Select a seizure in the list, or a stretch of the traces, and choose Analyse selection. "
     "With nothing selected, the page in view is analysed."
 )
-_LATE_S = 5.0
+_LEEWAY_S = 3.0
 # The usual tabs are too wide for five to fit.
 _TAB_STYLE = """
 QTabBar::tab {
@@ -150,7 +150,7 @@ class InspectorPanel(QWidget):
             if localization.side != "unclear":
                 facts.append(f"confidence {localization.confidence:.2f}")
             cautions = [
-                self._against_marks(analysis.span) if localization.components else "",
+                self._against_marks(analysis.span, localization.onset_s) if localization.components else "",
                 *analysis.notices,
             ]
         elif session.busy:
@@ -165,13 +165,17 @@ class InspectorPanel(QWidget):
         show_text(self.reason, spell(reason))
         show_text(self.caution, spell(" ".join(filter(None, cautions))))
 
-    def _against_marks(self, span: Span) -> str:
-        """An onset means little in a selection that holds no seizure, or misses its start."""
+    def _against_marks(self, span: Span, found_s: float | None) -> str:
+        """An onset means little in a selection that holds no seizure, misses its start or begins early."""
         marks = self._context.current.marks_between(*span)
         onsets_s = [mark.onset_s for mark in marks if mark.kind == "seizure" and mark.status != "rejected"]
         if not onsets_s:
             return "No seizure is marked in this selection."
-        late_s = span.start_s - min(onsets_s)
-        return f"The selection starts {duration_text(late_s)} into the seizure, so this may be spread." * (
-            late_s > _LATE_S
-        )
+        marked_s = min(onsets_s)
+        if span.start_s - marked_s > _LEEWAY_S:
+            late = duration_text(span.start_s - marked_s)
+            return f"The selection starts {late} into the seizure, so this may be spread."
+        if found_s is not None and marked_s - found_s > _LEEWAY_S:
+            early = duration_text(marked_s - found_s)
+            return f"This rests on activity {early} before the marked onset, perhaps no part of the seizure."
+        return ""

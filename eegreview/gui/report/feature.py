@@ -30,10 +30,12 @@ class ReportFeature(Feature):
 
     def review_closing(self) -> None:
         if self.dialog:
-            self.dialog.save()
-            self.dialog.hide()
-            self.dialog.deleteLater()
-            self.dialog = None
+            if not self.dialog.save():
+                text = self.dialog.conclusion.toPlainText()
+                self.context.complain(
+                    f"This conclusion could not be saved; copy it if you need it.\n\n{text}"
+                )
+            self.dialog.accept()
 
     def write_report(self, target: Path) -> None:
         from eegreview.gui.report.document import write_report
@@ -63,11 +65,16 @@ class ReportFeature(Feature):
     def _open_dialog(self) -> None:
         from eegreview.gui.report.dialog import ReportDialog
 
-        if not (self.dialog and self.dialog.isVisible()):
-            self.review_closing()
-        self.dialog = self.dialog or ReportDialog(self.context, self._ask_for_report)
+        if self.dialog is None:
+            self.dialog = ReportDialog(self.context, self._ask_for_report)
+            self.dialog.finished.connect(self._drop_dialog)
         self.dialog.show()
         self.dialog.activateWindow()
+
+    def _drop_dialog(self) -> None:
+        if self.dialog:
+            self.dialog.deleteLater()
+            self.dialog = None
 
     def _ask_for_report(self) -> None:
         ask_where_to_save(self.context, "Save the report", "_report", {".pdf": "PDF"}, self.write_report)

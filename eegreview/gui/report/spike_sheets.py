@@ -49,7 +49,8 @@ def write_spikes(sheets: Sheets, report: Report, look: Look, groups: Sequence[Sp
         sheets.text("Maps show the voltage at the peak: blue is negative, red positive.", "muted", 10)
     else:
         sheets.text(
-            "No spike is marked or suggested." + " No scan for spikes was run." * (not report.spike_caveat)
+            "No spike is marked or suggested."
+            + " The review holds no scan for spikes." * (not report.spike_caveat)
         )
     if rest := groups[_MOST_DRAWN:]:
         rows = [

@@ -11,6 +11,7 @@ from eegreview.gui.events.wording import mark_name, when_text
 from eegreview.gui.report.overview import OVERVIEW_HEIGHT, paint_overview
 from eegreview.gui.report.sheets import Sheets
 from eegreview.gui.report.trace_sheet import Look
+from eegreview.gui.signatures.component import method_text
 from eegreview.recording.amplitudes import amplitude_doubt
 from eegreview.recording.clock import date_text, duration_text, elapsed_text
 from eegreview.recording.simulation.label import SIMULATED
@@ -93,6 +94,14 @@ def _origin(mark: Mark) -> str:
     return origins[mark.source] + (f", confirmed by {mark.author}" if mark.changed_at else "")
 
 
+def _onset_cell(onset: SeizureOnset) -> str:
+    if not (onset.analysis and onset.localization):
+        return "Not analysed"
+    return onset.localization.headline + "; not the default method" * bool(
+        method_text(onset.analysis.settings)
+    )
+
+
 def write_seizures(sheets: Sheets, report: Report, look: Look, onsets: Sequence[SeizureOnset]) -> None:
     recording, burden = report.recording, burden_of(report.recording, report.seizures)
     sheets.heading("Confirmed seizures")
@@ -113,7 +122,7 @@ def write_seizures(sheets: Sheets, report: Report, look: Look, onsets: Sequence[
                 moment_text(recording, onset.span.start_s),
                 elapsed_text(onset.span.start_s),
                 duration_text(onset.span.duration_s) if onset.span.duration_s else "not marked",
-                look.spell(onset.localization.headline) if onset.localization else "Not analysed",
+                look.spell(_onset_cell(onset)),
                 "; ".join(dict.fromkeys(map(_origin, report.marks_of(onset.span)))),
             )
             for number, onset in enumerate(onsets, 1)
@@ -162,7 +171,8 @@ def write_models(sheets: Sheets, report: Report) -> None:
     if rows:
         sheets.table((46, 14, 14, 13, 13), rows, ("Model", "Suggested", "Confirmed", "Rejected", "Undecided"))
     else:
-        sheets.text("The review holds no suggestion by a model.")
+        sheets.text("No model has suggested anything.")
+    sheets.text(report.seizure_scan, "muted", 10)
 
 
 def write_notes(sheets: Sheets, report: Report) -> None:

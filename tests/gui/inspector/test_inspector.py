@@ -83,6 +83,15 @@ def test_a_seizure_gets_its_onset_and_cards_that_fit_the_panel(panel):
     assert panel.tabs.tabBar().sizeHint().width() <= panel.width() <= 420
 
 
+def test_the_empty_panel_says_what_to_do(driver):
+    driver.open(array_recording(noise(5)))
+    driver.press("Ctrl+2")
+    panel = driver.window.feature(InspectorFeature).panel
+    assert "Analyse selection" in texts(panel)
+    assert panel.size() == panel.parentWidget().size()
+    assert not driver.context.actions.qaction("inspector.figure").isEnabled()
+
+
 def test_the_span_comes_before_the_mark_and_the_mark_before_the_page(driver, panel):
     driver.view.point(30.0, 20.0)
     driver.press("A")
@@ -94,6 +103,16 @@ def test_the_span_comes_before_the_mark_and_the_mark_before_the_page(driver, pan
     driver.press("A")
     driver.settle()
     assert panel.session.analysis.span == pytest.approx(driver.view.page)
+
+
+def test_an_onset_before_the_mark_or_without_one_is_doubted(driver, panel):
+    assert panel.caution.text() == ""
+    mark = driver.review.update(driver.review.marks[0].id, onset_s=20.0, duration_s=25.0)
+    driver.settle()
+    assert "before the marked onset" in panel.caution.text()
+    driver.review.decide([mark.id], "rejected")
+    driver.settle()
+    assert panel.caution.text() == "No seizure is marked in this selection."
 
 
 def test_remove_follows_ticks_undo_and_reopening(driver, new_driver, panel):

@@ -90,6 +90,7 @@ def test_users_text_stays_text_and_none_of_it_is_lost(workspace, tmp_path):
     assert "x end." in whole
     assert "long tail" in whole
     assert "No seizure has been confirmed." in whole
+    assert "no scan for seizures" in whole
 
 
 def test_gaps_many_contacts_and_odd_marks_are_reported(workspace, tmp_path):
