@@ -11,6 +11,7 @@ from eegreview.recording.clock import duration_text
 from eegreview.recording.opening import open_recording
 from eegreview.recording.recording import Recording
 from eegreview.recording.text import counted, printable
+from eegreview.review.exchange import in_file_order
 from eegreview.review.workspace import Workspace, read_review
 
 
@@ -41,7 +42,7 @@ def run(args: argparse.Namespace) -> int:
     with progress_bar() as progress:
         review = read_review(source, args.workspace, warn, progress)
     recording = review.recording
-    marks = [mark for mark in review.marks if mark.status != "rejected"]
+    marks = in_file_order([mark for mark in review.marks if mark.status != "rejected"], recording)
     warnings = list(recording.notices)
     if doubt := amplitude_doubt(recording):
         warnings.append(doubt_advice(recording, doubt))

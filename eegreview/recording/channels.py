@@ -13,6 +13,10 @@ Kind = Literal["eeg", "ecg", "eog", "emg", "other"]
 MICROVOLT = "µV"
 
 
+def digital_range(bits: int) -> tuple[int, int]:
+    return -(1 << bits - 1), (1 << bits - 1) - 1
+
+
 @dataclass(frozen=True)
 class Coding:
     """How a file stores a channel: `digital` integers map linearly onto `physical`, in the channel's unit."""

@@ -11,6 +11,7 @@ MAX_RECORDED_DAYS = 30
 MAX_SPAN_DAYS = 366
 MAX_MARKS = 1_000_000
 MAX_MARK_FILE_BYTES = 256 << 20
+MAX_VALUE = 1e15  # squares of anything larger overflow the float32 that analyses use
 DAY_S = 86_400
 
 

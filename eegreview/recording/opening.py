@@ -1,6 +1,6 @@
 """Opening a recording of any supported format, from any file of its set."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from pathlib import Path
 
 from eegreview.base.errors import EEGReviewError
@@ -32,6 +32,7 @@ _LEADERS = {
     ".pnt": (".EEG",),
     ".log": (".EEG",),
 }
+# Each format's main file comes first.
 _UNREADABLE = {
     "a Natus Nicolet (NicoletOne)": ".e",
     "a Natus NeuroWorks (XLTEK)": ".erd .etc .stc .ent .snc .epo .vtc",
@@ -41,12 +42,12 @@ _UNREADABLE = {
     "a Compumedics Curry": ".cdt .dap .rs3",
     "a Neuroscan or ANT Neuro": ".cnt",
     "an EGI Net Station": ".mff .raw",
-    "a Stellate Harmonie": ".sig .sts",
+    "a Stellate Harmonie": ".sts .sig",
     "an Embla": ".ebm",
     "a Blackrock": ".nev .ns2 .ns3 .ns4 .ns5 .ns6",
     "a Neuralynx": ".ncs",
     "a protected BrainVision": ".ahdr .amrk",
-    "a MEF": ".mef .mefd",
+    "a MEF": ".mefd .mef",
     "a GDF": ".gdf",
     "an XDF": ".xdf",
     "an NWB": ".nwb",
@@ -63,7 +64,7 @@ def open_recording(path: Path | str, *, allow_marks_only: bool = False) -> Recor
     An EDF+ file of annotations alone, which has no channels, opens only with `allow_marks_only`.
     """
     path = Path(path)
-    suffix = ".fif" if path.name.lower().endswith(".fif.gz") else path.suffix.lower()
+    suffix = _suffix(path.name)
     vendor = next((name for name, suffixes in _UNREADABLE.items() if suffix in suffixes.split()), None)
     head = b"" if vendor and path.is_dir() else _head(path)
     if suffix in _EDF_SUFFIXES or looks_like_edf(head):
@@ -87,6 +88,20 @@ def open_recording(path: Path | str, *, allow_marks_only: bool = False) -> Recor
             return reader(path)
         except KeyError as error:
             raise EEGReviewError(f"{path}: cannot be read as {name}; its header lacks {error}.") from error
+
+
+def stands_for_recording(name: str, lowered_siblings: Container[str]) -> bool:
+    """Whether a scan of a folder takes this file: one of each set, even of formats that it must refuse."""
+    suffix = _suffix(name)
+    if suffix == ".eeg":
+        return not any(
+            Path(name).stem.lower() + other in lowered_siblings for other in (".vhdr", ".ahdr", ".erd")
+        )
+    return suffix in (*_EDF_SUFFIXES, *_READERS, *(suffixes.split()[0] for suffixes in _UNREADABLE.values()))
+
+
+def _suffix(name: str) -> str:
+    return ".fif" if name.lower().endswith(".fif.gz") else Path(name).suffix.lower()
 
 
 def _head(path: Path) -> bytes:

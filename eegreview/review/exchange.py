@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -82,6 +83,16 @@ def import_summary(offered: int, added: int, path: Path) -> str:
     return f"Imported {counted(added, 'mark')} from {path.name}{there}."
 
 
+def in_file_order(marks: Sequence[Mark], recording: Recording) -> list[Mark]:
+    """`marks`, which are by onset, with those at one instant in the order that the file has them."""
+    if len({mark.onset_s for mark in marks}) == len(marks):
+        return list(marks)
+    places = {(a.onset_s, a.duration_s, a.label): place for place, a in enumerate(recording.annotations)}
+    return sorted(
+        marks, key=lambda m: (m.onset_s, places.get((m.onset_s, m.duration_s, m.type), len(places)))
+    )
+
+
 def removal_notes(removals: "Iterable[Removal]") -> list[Annotation]:
     """Annotations that tell whoever opens a cleaned export what was taken out, and where."""
     return [
@@ -141,6 +152,8 @@ class Export:
             if options.selection.touches(mark.onset_s, mark.duration_s)
         ]
         notes = []
+        with suppress(EEGReviewError):  # marks can be rescued even when their recording has gone
+            marks = in_file_order(marks, self._recording)
         if options.anonymize and not options.keep_text:
             plain = [self._without_text(mark) for mark in marks if mark.kind != "note"]
             if dropped := len(marks) - len(plain):

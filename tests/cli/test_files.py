@@ -37,6 +37,15 @@ def test_info(run, path, workspace_folder):
     assert not workspace_folder.exists()
 
 
+def test_marks_at_one_instant_keep_the_order_of_their_file(run, tmp_path):
+    path = write_raw_edf(
+        tmp_path, lists=[stamp(0) + b"+0\x14" + b"\x14".join(b"e d c b a".split()) + b"\x14"]
+    )
+    run("export", path, "-o", tmp_path / "a.edf")
+    for file in (path, tmp_path / "a.edf"):
+        assert [mark["label"] for mark in run("info", file, "--json")["marks"]] == list("edcba")
+
+
 def test_imported_marks_are_added_once_and_exported(run, path, tmp_path):
     (tmp_path / "own.csv").write_text("Time;Duration;Event\n10:20:40;0,5;Seizure\n")
     assert [run("marks", path, "--import", tmp_path / "own.csv", "--json")["added"] for _ in range(2)] == [

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from eegreview.base.errors import EEGReviewError
-from eegreview.recording.opening import open_recording
+from eegreview.recording.opening import open_recording, stands_for_recording
 from tests.conftest import SHARED_DATA
 from tests.raw_edf import write_raw_edf
 
@@ -91,3 +91,21 @@ def test_folders_missing_files_and_marks_alone(tmp_path):
 
 def test_edf_is_known_by_its_content(tmp_path):
     assert open_recording(write_raw_edf(tmp_path, name="export.eeg")).duration_s == 4
+
+
+def test_a_scan_takes_one_file_of_each_set():
+    names = [
+        "a.vhdr",
+        "a.vmrk",
+        "A.EEG",
+        "b.EEG",
+        "b.PNT",
+        "c.fif.gz",
+        "d.TRC",
+        "e.erd",
+        "e.etc",
+        "notes.txt",
+    ]
+    siblings = {name.lower() for name in names}
+    taken = [name for name in names if stands_for_recording(name, siblings)]
+    assert taken == ["a.vhdr", "b.EEG", "c.fif.gz", "d.TRC", "e.erd"]

@@ -34,7 +34,8 @@ _CONTEXT_S = 30.0
 
 
 def _choice(name: str, options: Mapping[str, str]) -> QComboBox:
-    box = QComboBox(accessibleName=name)
+    box = QComboBox()
+    box.setAccessibleName(name)
     for value, title in options.items():
         box.addItem(title, value)
     return box
@@ -116,7 +117,8 @@ class ExportDialog(QDialog):
         }
 
     def _channel_list(self) -> QListWidget:
-        widget = QListWidget(accessibleName="Channels")
+        widget = QListWidget()
+        widget.setAccessibleName("Channels")
         widget.setFlow(QListWidget.Flow.TopToBottom)
         widget.setWrapping(True)
         widget.setResizeMode(QListWidget.ResizeMode.Adjust)

@@ -53,18 +53,33 @@ class FileAnnotations(Sequence[Annotation]):
         self._origin_s = origin_s
         self._names = names
 
-    def _entries(self) -> Iterator[tuple[float, float, str]]:
+    def _refuse_beyond_limit(self, count: int) -> None:
+        refuse_beyond(self._records.source.path, "the number of marks", count, MAX_MARKS)
+
+    def _marked_rows(self) -> list[bytes]:
+        """The annotation bytes of the records that hold more than their time stamp."""
         header = self._records.header
+        marked: list[bytes] = []
+        at_least = 0
         for signal in header.annotation_signals:
             batch = max(1, _BATCH_BYTES // (signal.samples * header.sample_bytes + 64))
             for first in range(0, self._count, batch):
                 rows = self._records.signal_bytes(signal, range(first, min(first + batch, self._count)))
-                # Nearly all records hold only their time stamp, whose two separators are neighbours.
-                for row in [row for row in rows if row.rfind(20) - row.find(20) > 1]:
-                    for onset_s, duration_s, text in parse_lists(row):
-                        if onset_s is None:
-                            onset_s, text = record_time(row) or self._origin_s, f"{text} (time unreadable)"
-                        yield round(onset_s - self._origin_s, 9), duration_s, text
+                # A time stamp alone has just two separators (byte 20), side by side.
+                rows = [row.rstrip(b"\0") for row in rows if row.rfind(20) - row.find(20) > 1]
+                at_least += sum(row.count(20) // 2 - 1 for row in rows)
+                self._refuse_beyond_limit(at_least)
+                marked += rows
+        return marked
+
+    def _entries(self) -> Iterator[tuple[float, float, str]]:
+        for row in self._marked_rows():
+            for onset_s, duration_s, text in parse_lists(row):
+                if onset_s is not None:
+                    yield round(onset_s - self._origin_s, 9), duration_s, text
+                elif text.isascii() and text.isprintable():  # anything else is rubbish in unused bytes
+                    record_s = (record_time(row) or self._origin_s) - self._origin_s
+                    yield round(record_s, 9), 0.0, f"{text} (time unreadable)"
 
     @cached_property
     def _all(self) -> tuple[Annotation, ...]:
@@ -80,7 +95,7 @@ class FileAnnotations(Sequence[Annotation]):
                     found.append((onset_s, duration_s, label, channels))
                 channels.append(self._names.get(channel, channel))
             if len(found) > MAX_MARKS:
-                refuse_beyond(self._records.source.path, "the number of marks", len(found), MAX_MARKS)
+                self._refuse_beyond_limit(len(found))
         found.sort(key=lambda entry: entry[0])
         return tuple(Annotation(*entry[:3], tuple(entry[3])) for entry in found)
 

@@ -125,7 +125,8 @@ def read_header(source: SourceFile) -> EdfHeader:
     if source.size < data_offset:
         raise damaged(f"it promises {count} signals, but the file ends before they are described")
 
-    signals, total = [], 0
+    signals: list[Signal] = []
+    total = 0
     for row in _columns(source.read(BLOCK_BYTES, BLOCK_BYTES * count), SIGNAL_FIELDS, count):
         samples = whole_number(row["samples"])
         if samples is None or not 0 <= samples < 10**8:

@@ -2,25 +2,26 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from datetime import timedelta
+from datetime import datetime, timedelta
 from pathlib import Path
 
 import numpy as np
 
 from eegreview.base.arrays import Array
-from eegreview.recording.channels import Channel, Coding
+from eegreview.recording.channels import Channel, Coding, digital_range
 from eegreview.recording.edf.annotations import FileAnnotations
 from eegreview.recording.edf.header import EdfHeader, Signal, number, read_header
 from eegreview.recording.edf.identification import read_patient, read_start, read_study
 from eegreview.recording.edf.records import Records
 from eegreview.recording.edf.timing import count_records, place_records
+from eegreview.recording.limits import MAX_VALUE
 from eegreview.recording.recording import Annotation, Header, Recording
 from eegreview.recording.source_file import SourceFile
 from eegreview.recording.text import listed
 from eegreview.recording.units import channels_in_microvolts
 
 _FEW_RECORDS = 4096
-_LARGEST_VALUE = 1e15  # squares of anything larger overflow the float32 that analyses use
+_CALENDAR = (datetime(1000, 1, 1), datetime(9000, 1, 1))
 
 
 def _coding(signal: Signal, factor: float, bits: int) -> Coding | None:
@@ -29,7 +30,7 @@ def _coding(signal: Signal, factor: float, bits: int) -> Coding | None:
     ends = [value for name in names if (value := number(signal.fields[name])) is not None]
     if len(ends) < 4 or round(ends[0]) == round(ends[1]) or ends[2] == ends[3]:
         return None
-    if max(map(abs, ends)) > _LARGEST_VALUE:
+    if max(map(abs, ends)) > MAX_VALUE:
         return None
     return Coding(
         (round(ends[0]), round(ends[1])),
@@ -51,7 +52,7 @@ def _channels(header: EdfHeader, notices: list[str]) -> tuple[Channel, ...]:
         if coding := _coding(signal, factors[index], bits):
             channels[index] = replace(channel, coding=coding)
             continue
-        ends = (-(1 << bits - 1), (1 << bits - 1) - 1)
+        ends = digital_range(bits)
         dummy = channel.dummy or not channel.label
         channels[index] = replace(channel, bad=True, dummy=dummy, coding=Coding(ends, ends, bits))
         unscaled += [] if dummy else [channel.name]
@@ -63,6 +64,17 @@ def _channels(header: EdfHeader, notices: list[str]) -> tuple[Channel, ...]:
     if empty := [signal.fields["label"] for signal in header.signals if not signal.samples]:
         notices.append(f"Left out for having no samples: {listed(empty)}.")
     return tuple(channels)
+
+
+def _start(header: EdfHeader, origin_s: float, notices: list[str]) -> datetime | None:
+    start = read_start(header.fields, notices)
+    if (
+        start
+        and not (_CALENDAR[0] - start).total_seconds() <= origin_s <= (_CALENDAR[1] - start).total_seconds()
+    ):
+        notices.append("The start is not a possible date, so times count from the first sample.")
+        return None
+    return start and start + timedelta(seconds=origin_s)
 
 
 class EdfRecording(Recording):
@@ -78,13 +90,6 @@ class EdfRecording(Recording):
         self._first_records = timing.first_records
         self._steps = np.array([[channel.coding.step] for channel in channels if channel.coding])
         self._zeros = np.array([[channel.coding.zero] for channel in channels if channel.coding])
-        start = read_start(header.fields, notices)
-        try:
-            start = start and start + timedelta(seconds=timing.origin_s)
-            start = start and start + timedelta(days=400) - timedelta(days=400)
-        except OverflowError:
-            notices.append("The start lies outside the calendar, so times count from the first sample.")
-            start = None
         names = {channel.label: channel.name for channel in channels}
         annotations: Sequence[Annotation] = FileAnnotations(self._records, count, timing.origin_s, names)
         super().__init__(
@@ -92,7 +97,7 @@ class EdfRecording(Recording):
                 channels=channels,
                 segments=timing.segments,
                 path=path,
-                start=start,
+                start=_start(header, timing.origin_s, notices),
                 patient=read_patient(header.fields["patient"]),
                 study=read_study(header.fields["recording"]),
                 annotations=tuple(annotations) if count <= _FEW_RECORDS else annotations,

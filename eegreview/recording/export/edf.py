@@ -15,7 +15,7 @@ from eegreview.base.errors import EEGReviewError
 from eegreview.base.outputs import whole_file
 from eegreview.base.progress import Progress, no_progress, part
 from eegreview.recording.amplitudes import corrections_of
-from eegreview.recording.channels import Channel, Coding
+from eegreview.recording.channels import Channel, Coding, digital_range
 from eegreview.recording.corrections import CorrectedRecording
 from eegreview.recording.edf import header as edf
 from eegreview.recording.edf.annotations import CHANNEL_SIGN, annotation_list, time_keeping_list
@@ -24,7 +24,6 @@ from eegreview.recording.edf.reader import EdfRecording
 from eegreview.recording.export.encoding import (
     Encoding,
     Extent,
-    digital_range,
     fitted_encoding,
     unchanged_encoding,
 )

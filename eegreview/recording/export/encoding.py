@@ -11,7 +11,7 @@ from itertools import product
 import numpy as np
 
 from eegreview.base.arrays import Array
-from eegreview.recording.channels import MICROVOLT, Channel, Coding
+from eegreview.recording.channels import MICROVOLT, Channel, Coding, digital_range
 from eegreview.recording.export.layout import field_text
 from eegreview.recording.units import MICROVOLTS_IN
 
@@ -48,10 +48,6 @@ class Extent:
     def add(self, values: Array) -> None:
         self.low, self.high = min(self.low, float(values.min())), max(self.high, float(values.max()))
         self.kept.append(values[:: self.stride].astype(np.float32))
-
-
-def digital_range(bits: int) -> tuple[int, int]:
-    return -(1 << bits - 1), (1 << bits - 1) - 1
 
 
 def _encoding(channel: Channel, wanted: Coding, bits: int) -> Encoding | None:

@@ -10,16 +10,12 @@ import numpy as np
 from eegreview.base.arrays import Array
 from eegreview.base.outputs import spreadsheet_text, whole_file
 from eegreview.base.progress import Progress, no_progress
-from eegreview.recording.channels import MICROVOLT, Channel
+from eegreview.recording.channels import MICROVOLT
 from eegreview.recording.export.selection import Selection
 from eegreview.recording.recording import Recording, Span, sample_at
 from eegreview.recording.text import listed
 
 _BATCH_CELLS = 1 << 17
-
-
-def _cell_format(channel: Channel) -> str:
-    return "%.4f" if channel.unit == MICROVOLT else "%.9g"
 
 
 def _tables(recording: Recording, segment: int, piece: Span, indices: Sequence[int]) -> Iterator[Array]:
@@ -63,7 +59,7 @@ def write_csv(
     channels = [recording.channels[index] for index in indices]
     pieces = selection.pieces_of(recording)
     span = Span(pieces[0][1].start_s, pieces[-1][1].stop_s)
-    line = ",".join(["%.8f", *map(_cell_format, channels)]) + "\n"
+    line = "%.8f" + ",%.9g" * len(channels) + "\n"
     with (
         whole_file(target, (*recording.files, *inputs)) as scratch,
         scratch.open("w", encoding="utf-8", newline="") as file,

@@ -50,13 +50,10 @@ def is_seizure_list(text: str) -> bool:
 
 
 def _clocks_s(text: str) -> list[float]:
-    """The times of day in a line. The lists mix separators, split hours ("1 6.49.25") and count past 24:00."""
+    """The times of day in a line. Lists mix separators, split hours ("1 6.49.25") and pass 24:00."""
     found = _CLOCK.findall(re.sub(r"^([0-9]) (?=[0-9][.:])", r"\1", text))
     readings = filter(None, (parse_reading(re.sub(r"[.:]", ":", clock, count=2)) for clock in found))
-    return [
-        ((reading.elapsed_s if reading.clock_s is None else reading.clock_s) or 0) % DAY_S
-        for reading in readings
-    ]
+    return [(reading.clock_s or reading.elapsed_s or 0) % DAY_S for reading in readings]
 
 
 def _listings(text: str) -> list[_Listing]:

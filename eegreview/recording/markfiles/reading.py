@@ -9,7 +9,7 @@ from eegreview.recording.edf.reader import EdfRecording
 from eegreview.recording.limits import DAY_S, MAX_MARK_FILE_BYTES, MAX_MARKS, refuse_beyond
 from eegreview.recording.markfiles import lists
 from eegreview.recording.markfiles.entries import Entry, MarkFileError, Warn
-from eegreview.recording.markfiles.sheets import text_of, text_sheet, workbook_sheet
+from eegreview.recording.markfiles.sheets import refuse_many_lines, text_of, text_sheet, workbook_sheet
 from eegreview.recording.markfiles.tables import read_table, tse_sheet
 from eegreview.recording.markfiles.times import distance_s
 from eegreview.recording.recording import Recording
@@ -54,6 +54,7 @@ def _entries(path: Path, recording: Recording, warn: Warn) -> list[Entry]:
         return lists.read_wfdb(raw, recording)
     text = text_of(raw, warn)
     if lists.is_seizure_list(text):
+        refuse_many_lines(text, 0)
         return lists.read_seizure_list(text, recording, warn)
     is_tse = path.suffix.lower() in (".tse", ".tse_bi") or re.search(r"(?i)version ?= ?tse", text[:400])
     return read_table(tse_sheet(text) if is_tse else text_sheet(text), recording, warn)

@@ -10,6 +10,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import date, time, timedelta
 from itertools import islice
+from unicodedata import normalize
 
 from eegreview.recording.clock import elapsed_text
 from eegreview.recording.limits import MAX_MARK_FILE_BYTES, MAX_MARKS
@@ -45,6 +46,14 @@ def _too_many() -> MarkFileError:
     return MarkFileError(f"it has more rows than the limit of {MAX_MARKS:,} marks")
 
 
+def refuse_many_lines(text: str, above: int) -> None:
+    """Raise, without parsing them, if too many lines follow the first `above`."""
+    if text.count("\n") > MAX_MARKS:
+        lines = text.split("\n", 4 * MAX_MARKS)
+        if len(lines) > 4 * MAX_MARKS or len(lines) - lines.count("") - above > MAX_MARKS:
+            raise _too_many()
+
+
 def text_of(raw: bytes, warn: Warn) -> str:
     """Decoded, with \\n between lines."""
     encoding = next((name for marks, name in _BYTE_ORDER_MARKS if raw.startswith(marks)), None)
@@ -62,9 +71,7 @@ def text_of(raw: bytes, warn: Warn) -> str:
     if "\0" in text:
         raise MarkFileError("it is not a text file or any known file of marks")
     text = re.sub(r"\r+\n?", "\n", text) if "\r" in text else text
-    if text.count("\n") - text.count("\n\n") > _MOST_ROWS:
-        raise _too_many()
-    return text if text.isascii() and "\x1a" not in text else _INVISIBLE.sub("", text)
+    return text if text.isascii() and "\x1a" not in text else normalize("NFC", _INVISIBLE.sub("", text))
 
 
 def _sheet(rows: Iterable[Row], separator: str = "") -> Sheet:
@@ -109,7 +116,9 @@ def text_sheet(text: str) -> Sheet:
     separator = max("\t;,|", key=merit)
     if merit(separator) == (0, False):
         separator = " "
-    return _sheet(_rows(text, separator), separator)
+    first_rows = _sheet(_rows(head, separator)).rows
+    refuse_many_lines(text, first_rows[0][0] - 1 if first_rows else 0)
+    return _sheet(_rows(text.rstrip(), separator), separator)
 
 
 def _cell_text(value: object) -> str:

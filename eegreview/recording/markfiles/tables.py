@@ -5,7 +5,6 @@ import unicodedata
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from itertools import groupby
 
 from eegreview.base.outputs import spreadsheet_text
 from eegreview.recording.channels import describe_channel
@@ -13,6 +12,7 @@ from eegreview.recording.clock import seconds_of_day
 from eegreview.recording.limits import DAY_S
 from eegreview.recording.markfiles.columns import Column, find_columns
 from eegreview.recording.markfiles.entries import Entry, MarkFileError, Warn
+from eegreview.recording.markfiles.joining import joined_across_channels, joined_starts_and_ends
 from eegreview.recording.markfiles.labels import (
     is_background_label,
     is_seizure_label,
@@ -20,7 +20,7 @@ from eegreview.recording.markfiles.labels import (
     plain_words,
 )
 from eegreview.recording.markfiles.lists import names_recording
-from eegreview.recording.markfiles.sheets import Row, Sheet
+from eegreview.recording.markfiles.sheets import Row, Sheet, refuse_many_lines
 from eegreview.recording.markfiles.szcore import SUGGESTED
 from eegreview.recording.markfiles.times import (
     Reading,
@@ -30,16 +30,19 @@ from eegreview.recording.markfiles.times import (
     parse_dates,
     parse_reading,
     parse_seconds,
+    refuse_day_counts,
 )
 from eegreview.recording.recording import Recording
 from eegreview.recording.text import counted, listed
 
 _EMPTY = {"", "n/a", "na", "nan", "none", "null", "-", "–", "—", "#n/a"}
+_TOTAL = re.compile(r"(totals?|sum|summe|gesamt|totale):?", re.IGNORECASE)
 _TSE_TITLES = ["start", "stop", "label", "confidence"]
 
 
 def tse_sheet(text: str) -> Sheet:
     """TUH's .tse has a version line, then start, stop, label and confidence with no header."""
+    refuse_many_lines(text, 1)
     rows = [(number, line.split()) for number, line in enumerate(text.split("\n"), 1)]
     first = next((number for number, cells in rows if cells and cells[0].lower().startswith("version")), 0)
     return Sheet(find_columns(_TSE_TITLES), _TSE_TITLES, "", [row for row in rows[first:] if row[1]], " ")
@@ -73,13 +76,12 @@ class _Table:
     def __init__(self, sheet: Sheet, recording: Recording, warn: Warn) -> None:
         self.sheet, self.columns, self.recording, self.warn = sheet, sheet.columns, recording, warn
         self.rows = self._own_rows()
-        numbers = (
+        numbers = [
             self.cell(row, role) for _, row in self.rows[:1000] for role in ("onset", "stop", "duration")
-        )
-        self.decimal = decimal_sign(numbers, "")
-        if not self.decimal and sheet.separator == ";":
-            has_commas = any("," in self.cell(row, "onset") for _, row in self.rows)
-            self.decimal = "," if has_commas else ""
+        ]
+        # Spreadsheets separate with semicolons where the comma is the decimal sign.
+        has_commas = sheet.separator == ";" and any("," in number for number in numbers)
+        self.decimal = decimal_sign(numbers, "," if has_commas else ".")
         self.elapsed = False
 
     def cell(self, row: list[str], role: str) -> str:
@@ -109,7 +111,8 @@ class _Table:
         rows = [
             self._fitted(line, row)
             for line, row in self.sheet.rows
-            if row != self.sheet.titles and not (row[0].startswith("#") and not self._timed(row))
+            if row != self.sheet.titles and not _TOTAL.fullmatch(next(filter(None, row)))
+            if not row[0].startswith("#") or _is_time(self.cell(row, "onset"))
         ]
         if named := {self.cell(row, "file") for _, row in rows} - {""}:
             own = {name for name in named if names_recording(name, self.recording)}
@@ -127,9 +130,6 @@ class _Table:
             self.warn(f"Left out {counted(len(timeless), 'row')} with no onset (line {listed(timeless)}).")
         return [(line, row) for line, row in rows if self.cell(row, "onset")]
 
-    def _timed(self, row: list[str]) -> bool:
-        return _is_time(self.cell(row, "onset"))
-
     def _unit_s(self, column: Column) -> float:
         rates = {channel.rate_hz for channel in self.recording.channels if channel.kind == "eeg"}
         if column.unit_s is None and len(rates) != 1:
@@ -141,7 +141,7 @@ class _Table:
         if not text:
             return None
         column = self.columns[role]
-        seconds = parse_seconds(text, self.decimal or ".", column.unit_s or self._unit_s(column))
+        seconds = parse_seconds(text, self.decimal, column.unit_s or self._unit_s(column))
         if seconds is not None:
             return seconds
         day = self.cell(row, "date") if role == "onset" else ""
@@ -217,6 +217,7 @@ class _Table:
         for line, row in self.rows:
             with _at(line):
                 onsets.append(self.time(row, "onset") or 0.0)
+        refuse_day_counts(self.recording, [onset for onset in onsets if not isinstance(onset, Reading)])
         if readings := [onset for onset in onsets if isinstance(onset, Reading)]:
             self.elapsed = are_elapsed(self.recording, readings, self.columns["onset"].elapsed, self.warn)
         for (line, row), onset in zip(self.rows, onsets, strict=True):
@@ -248,23 +249,6 @@ def _channel_names(text: str) -> tuple[str, ...]:
     return tuple(dict.fromkeys(channel.name for channel in channels))
 
 
-def _joined_across_channels(entries: list[Entry]) -> Iterator[Entry]:
-    """TUH has a row for every channel that an event reaches."""
-    entries.sort(key=lambda entry: (entry.label, entry.onset_s))
-    for _, same in groupby(entries, lambda entry: entry.label):
-        event, *rest = same
-        for entry in rest:
-            if entry.onset_s > event.onset_s + event.duration_s + 1e-6:
-                yield event
-                event = entry
-                continue
-            duration_s = max(event.duration_s, round(entry.onset_s + entry.duration_s - event.onset_s, 7))
-            event = replace(
-                event, duration_s=duration_s, channels=tuple(dict.fromkeys(event.channels + entry.channels))
-            )
-        yield event
-
-
 def read_table(sheet: Sheet, recording: Recording, warn: Warn) -> list[Entry]:
     sheet = _with_guessed_header(sheet)
     if not sheet.columns:
@@ -279,4 +263,6 @@ def read_table(sheet: Sheet, recording: Recording, warn: Warn) -> list[Entry]:
     if unused and not {"duration", "stop"} & sheet.columns.keys():
         warn(f"No column gives an end or duration, so the marks are instants. Not used: {listed(unused)}.")
     is_tuh = {"channel", "start time", "stop time"} <= {plain_words(title) for title in sheet.titles}
-    return list(_joined_across_channels(entries)) if is_tuh else entries
+    if "status" in sheet.columns:  # our own exports come back as they were
+        return entries
+    return list(joined_across_channels(entries)) if is_tuh else joined_starts_and_ends(entries, warn)

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 
 from eegreview.recording.clock import clock_text, seconds_of_day
 from eegreview.recording.limits import DAY_S
@@ -18,6 +18,7 @@ SECONDS_IN = (
     | dict.fromkeys(("h", "hours"), 3600.0)
 )
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_SPREADSHEET_DAY_0 = date(1899, 12, 30)
 _FLAGS = re.IGNORECASE | re.ASCII
 _PLAIN = re.compile(r"[+-]?(\d{1,15}\.?\d*|\.\d+)(e[+-]?\d{1,2})?", _FLAGS)
 _QUANTITY = re.compile(r"([+-]?[\d.,][\d.,' ]{0,40}?(?:e[+-]?\d{1,2})?) ?([a-z]*)", _FLAGS)
@@ -47,7 +48,7 @@ class Reading:
     zoned: bool = False
 
 
-def decimal_sign(cells: Iterable[str], default: str = "") -> str:
+def decimal_sign(cells: Iterable[str], default: str) -> str:
     """ "," or "." if the numbers among `cells` show which they use."""
     signs = {
         match[1]
@@ -96,6 +97,8 @@ def _dates(match: re.Match[str]) -> tuple[date, ...]:
 
 def parse_dates(text: str) -> tuple[date, ...]:
     """What a date can mean; nothing if it is none."""
+    if re.fullmatch(r"[345][0-9]{4}", text):  # a spreadsheet's count of days, in a cell without a format
+        return (_SPREADSHEET_DAY_0 + timedelta(days=int(text)),)
     match = _DATE.match(text)
     return _dates(match) if match else ()
 
@@ -129,6 +132,25 @@ def parse_reading(text: str, dates: tuple[date, ...] = ()) -> Reading | None:
 def distance_s(recording: Recording, time_s: float) -> float:
     """How far `time_s` lies outside the recording. Clocks show whole seconds, so the first is inside."""
     return max(0.0, -1 - time_s, time_s - recording.duration_s)
+
+
+def refuse_day_counts(recording: Recording, numbers: Sequence[float]) -> None:
+    """Spreadsheets keep times as days, which show as plain numbers once a cell loses its format."""
+    if recording.start is None or not numbers:
+        return
+    first_day = (recording.start.date() - _SPREADSHEET_DAY_0).days
+
+    def is_day_count(number: float) -> bool:
+        if 0 < number < 1:  # a time of day, if it has too many decimals to be a fraction of a second
+            whole_second = abs(number * DAY_S - round(number * DAY_S)) < 0.01 and round(number, 5) != number
+            return whole_second and recording.duration_s > 60 and (number * 65536) % 1 != 0
+        return not distance_s(recording, (number - first_day) * DAY_S - start_s)
+
+    start_s = seconds_of_day(recording.start)
+    if all(number % 1 and is_day_count(number) for number in numbers):
+        raise MarkFileError(
+            f"onsets such as {numbers[0]} look like a spreadsheet's count of days; format those cells as times"
+        )
 
 
 def clock_places(recording: Recording, reading: Reading, day: int | None = None) -> list[float]:

@@ -13,9 +13,9 @@ import numpy as np
 
 from eegreview.base.arrays import Array
 from eegreview.base.errors import EEGReviewError
-from eegreview.recording.channels import MICROVOLT, Channel, Coding
+from eegreview.recording.channels import MICROVOLT, Channel, Coding, digital_range
 from eegreview.recording.clock import duration_text
-from eegreview.recording.limits import DAY_S, MAX_MARKS, MAX_SPAN_DAYS, check_size, refuse_beyond
+from eegreview.recording.limits import DAY_S, MAX_MARKS, MAX_SPAN_DAYS, MAX_VALUE, check_size, refuse_beyond
 from eegreview.recording.recording import Annotation, Header, Patient, Recording, Span, sample_at
 from eegreview.recording.source_file import SourceFile
 from eegreview.recording.units import channels_in_microvolts
@@ -24,7 +24,6 @@ GAP_LABEL = "BAD_ACQ_SKIP"
 """MNE's annotation over the zeros that stand in for a gap."""
 _INTRACRANIAL_TYPES = ("seeg", "ecog", "dbs")
 _VOLTAGE_TYPES = ("eeg", "ecg", "eog", "emg", *_INTRACRANIAL_TYPES)
-_LARGEST_VALUE = 1e15
 
 
 @dataclass
@@ -64,7 +63,7 @@ def reading_with_mne(path: Path | str, format_name: str) -> Iterator[None]:
 
 def integer_codings(raw: Any, bits: int, gains: Sequence[float]) -> list[Coding]:
     """For formats that store integers and one factor a channel."""
-    low, high = -(1 << bits - 1), (1 << bits - 1) - 1
+    low, high = digital_range(bits)
     steps = (float(ch["cal"] * ch["range"]) * gain for ch, gain in zip(raw.info["chs"], gains, strict=True))
     return [Coding((low, high), (low * step, high * step), bits) for step in steps]
 
@@ -196,7 +195,7 @@ class RawRecording(Recording):
                 data = self._raw.get_data(picks, int(start), int(stop), verbose="error")
         with np.errstate(over="ignore", invalid="ignore"):
             data = data.real[rows] * self._gains[list(indices)]
-        data[~(np.abs(data) < _LARGEST_VALUE)] = 0.0  # floating-point formats mark dropouts with NaN
+        data[~(np.abs(data) < MAX_VALUE)] = 0.0  # floating-point formats mark dropouts with NaN
         return data
 
 

@@ -55,7 +55,8 @@ def table(header, *rows, separator=";"):
         PLAIN.replace("1234.25", '"1,234.25"').replace("590", "５９０"),
         "Start\nNight of 2 March; ward 4\n\n"
         + PLAIN.replace("onset,duration,label", "ONSET,Duration (s),LABEL"),
-        "# " + PLAIN + "# checked\n",
+        "# " + PLAIN + "# checked\nTotal,80,\n",
+        PLAIN.replace("é", "e\u0301"),
         table("Start (ms)|Stop (ms)", "300500|360500", "590000|610000", "1234250|"),
         table("start_sample|duration", "76928|1 min", "151040|20 s", "315968|n/a"),
         table("Start time|End time", "23:55:00.5|23:56:00.5", "23:59:50|00:00:10", "0:10:34,25|"),
@@ -64,9 +65,7 @@ def table(header, *rows, separator=";"):
         table(
             "Onset|Duration", "2021-03-02T23:55:00.5|60", "02.03.2021 23:59:50|20", "3 Mar 2021 00:10:34.25|"
         ),
-        table(
-            "Date|Beginn|Dauer", "3/2/21|23:55:00.5|60", "02/03/2021|23:59:50|20", "2021-03-03|00:10:34.25|"
-        ),
+        table("Date|Beginn|Dauer", "3/2/21|23:55:00.5|60", "02/03/2021|23:59:50|20", "44258|00:10:34.25|"),
     ],
     ids=lambda content: "",
 )
@@ -102,6 +101,8 @@ def test_assumptions_are_told(read, content, words):
         ("onset,end,label\n5,3,seizure\n", {}, "line 2.*ends before"),
         ("onset,end,label\n23:58:00,23:57:00,seizure\n", {}, "ends before"),
         ("onset,label\n5,a\n\nsoon,b\n", {}, "line 4: “soon”"),
+        ("onset,label\n44257.99652778,a\n", {}, "count of days"),
+        ("onset,label\n0.99652778,a\n", {}, "count of days"),
         ("onset,label\ninf,a\n", {}, "“inf”"),
         ("onset,label\n1614728400,a\n", {}, "cannot belong"),
         ("onset,label\n14:00:00,a\n", {"start": None}, "no start time"),
@@ -122,6 +123,12 @@ def test_a_day_column_places_clock_times_in_a_long_recording(read):
 def test_a_sheet_of_seizures_in_several_files(read):
     text = "File,Seizure start,Seizure end,Type\nday.edf,1,2,\nNIGHT.EDF,5,8,focal\n,20,30,\nlast.edf,7,9,\n"
     assert read(text) == [(5, 3, "seizure: focal"), (20, 10, "seizure")]
+
+
+def test_a_start_and_its_end_on_two_rows_make_one_seizure(read):
+    text = "onset,label\n5,Seizure start\n9,coughs\n65,Seizure end\n100,sz\n9000,sz end\n"
+    assert read(text) == [(5, 60, "Seizure start"), (9, 0, "coughs"), (100, 0, "sz"), (9000, 0, "sz end")]
+    assert "1 seizure" in read.warnings[0]
 
 
 def test_stray_quotes_and_separators_in_text_lose_no_row(read):
@@ -220,7 +227,8 @@ def test_public_files_of_marks(shared_data):
 
 
 def test_too_many_rows_are_refused(read, monkeypatch):
-    monkeypatch.setattr(sheets, "_MOST_ROWS", 10)
+    monkeypatch.setattr(sheets, "MAX_MARKS", 10)
+    assert len(read("onset,label\n" + "1,a\n\n" * 10)) == 10
     with pytest.raises(EEGReviewError, match="limit"):
         read("onset,label\n" + "1,a\n" * 11)
 
