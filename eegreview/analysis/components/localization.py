@@ -127,8 +127,8 @@ def localize(analysis: Analysis) -> Localization:
         )
     sides = np.array([{"left": -1, "midline": 0, "right": 1}[side_of(name)] for name in names])
     paired = np.array([mirrored(name) in names for name in names])
-    if (paired & (sides > 0)).sum() < _FEWEST_PAIRS or field[paired].max() < 0.5:
-        return answer("The other side has no electrodes to compare these with.", kept=everywhere)
+    if (paired & (sides > 0)).sum() < _FEWEST_PAIRS or field[paired].max() < 0.25:
+        return answer("The other side has too few electrodes to compare with.")
     left, right = (100 * field[sides == side].sum() / field.sum() for side in (-1, 1))
     lean = (right - left) / 100
     reason = f"Of the earliest seizure activity, {left:.0f} % is on the left and {right:.0f} % on the right."

@@ -76,26 +76,35 @@ class Patch:
 
     def artifact(self, data: Array, start_s: float, rate_hz: float) -> Array:
         """What to subtract from `data`: this patch's channels × samples, the first at `start_s`."""
-        frames = Frames(self.hop, rate_hz)
+        frames, count = Frames(self.hop, rate_hz), data.shape[1]
+        # With one band the channels can be mixed in time, and only the few sources need frames.
+        one_band = len(self.filters) == 1
+        signals = self.filters[0] @ data if one_band else data
         if self.edges[0] < LEVEL_BINS:
-            data = without_level(data, rate_hz)
-        spectra = frames.spectra(data, slice(self.edges[-1]))
-        bands = list(itertools.starmap(slice, itertools.pairwise(self.edges)))
-        sources = np.zeros((len(self.floors), *spectra.shape[1:]), spectra.dtype)
-        for band, weights in zip(bands, self.filters, strict=True):
-            sources[..., band] = np.tensordot(weights, spectra[..., band], 1)
-        times_s = start_s + frames.times_s(spectra.shape[1])
+            signals = without_level(signals, rate_hz)
+        spectra = frames.spectra(signals, slice(self.edges[-1]))
+        spectra[..., : self.edges[0]] = 0
+        sources = spectra if one_band else self._by_band(self.filters, spectra)
+        sources *= self._gain(sources, start_s + frames.times_s(sources.shape[1]))
+        if one_band:
+            removed = self.patterns[0] @ frames.signal(sources, count)
+        else:
+            removed = frames.signal(self._by_band(self.patterns, sources), count)
+        return removed * self._fade(start_s + np.arange(count) / rate_hz)
+
+    def _by_band(self, matrices: Array, spectra: Array) -> Array:
+        mixed = np.zeros((matrices.shape[1], *spectra.shape[1:]), spectra.dtype)
+        for (first, last), matrix in zip(itertools.pairwise(self.edges), matrices, strict=True):
+            mixed[..., first:last] = np.tensordot(matrix, spectra[..., first:last], 1)
+        return mixed
+
+    def _gain(self, sources: Array, times_s: Array) -> Array:
         levels, gate, mask = (
             resampled(values, np.linspace(self.start_s, self.stop_s, values.shape[1]), times_s)
             for values in (self.levels, self.gate, self.mask)
         )
-        gain = np.maximum(0, 1 - self.floors[:, None] * levels.T / (local_power(sources) + 1e-30))
-        sources *= gain * gate[:, :, None] * mask.take(range(self.edges[-1]), axis=0, mode="clip").T
-        removed = np.zeros_like(spectra)
-        for band, patterns in zip(bands, self.patterns, strict=True):
-            removed[..., band] = np.tensordot(patterns, sources[..., band], 1)
-        count = data.shape[1]
-        return frames.signal(removed, count) * self._fade(start_s + np.arange(count) / rate_hz)
+        wiener = np.maximum(0, 1 - self.floors[:, None] * levels.T / (local_power(sources) + 1e-30))
+        return wiener * gate[:, :, None] * mask.take(range(self.edges[-1]), axis=0, mode="clip").T
 
     def _fade(self, times_s: Array) -> Array:
         """0 outside the patch. Where two patches overlap, one's fade-out and the other's fade-in sum to 1."""

@@ -14,7 +14,7 @@ SHORTEST_S = 2.0
 LONGEST_S = 600.0
 MARGIN_S = 4.0
 _SLOWEST_RATE_HZ = 32.0
-_FASTEST_RATE_HZ = 256.0
+_FASTEST_RATE_HZ = 300.0
 _FLAT_UV = 1e-6
 
 
@@ -89,7 +89,7 @@ def read_signals(recording: Recording, start_s: float, stop_s: float) -> Signals
         eeg_indices(recording),
     )
     fastest_hz = max(channels[index].rate_hz for index in indices)
-    rate_hz = fastest_hz / math.ceil(fastest_hz / _FASTEST_RATE_HZ - 0.2)
+    rate_hz = fastest_hz / math.ceil(fastest_hz / _FASTEST_RATE_HZ)
     block = recording.read(*span, indices, rate_hz=rate_hz, margin_s=MARGIN_S)
     live = [
         index for index, flat in zip(indices, is_flat(block.cropped(*span).data), strict=True) if not flat

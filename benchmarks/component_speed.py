@@ -1,0 +1,99 @@
+"""From click to labelled components for 60 s of 19 channels, beside the same steps on PyWavelets and TensorLy.
+
+python benchmarks/component_speed.py
+
+The peer's time is ours with two steps exchanged. The transform is `pywt.cwt` by FFT. Each CP fit is
+TensorLy's HALS from the same start, stopped as soon as it is within 0.001 of our fit; its last ten
+sweeps are counted as one. The seizures are the simulated patient's.
+"""
+
+import time
+from collections.abc import Callable
+from statistics import median
+from typing import Any
+from unittest import mock
+
+import numpy as np
+import pywt
+from cp_speed import tensorly_hals
+
+from eegreview.analysis.components import tensor as tensor_module
+from eegreview.analysis.components.analyse import analyse
+from eegreview.analysis.components.cleaning import recording_removal
+from eegreview.analysis.components.removal import CleanedRecording
+from eegreview.base.arrays import Array
+from eegreview.multiway import cp, rank
+from eegreview.recording.corrections import CorrectedRecording, Corrections
+from eegreview.recording.electrodes import TEN_TWENTY
+from eegreview.recording.recording import Recording
+from eegreview.recording.simulation.patient import demo_recording
+
+EQUAL_FIT = 1e-3
+PATIENCE_S = 3.0
+
+
+def timed(work: Callable[..., Any], *args: Any, **options: Any) -> tuple[Any, float]:
+    began = time.perf_counter()
+    return work(*args, **options), time.perf_counter() - began
+
+
+def pywavelets_tensor(data: Array, rate_hz: float, frequencies_hz: Array, step: int, cycles: float) -> Array:
+    wavelet = f"cmor{2 * (cycles / (2 * np.pi)) ** 2:.3f}-1.0"
+    sizes = np.abs(pywt.cwt(data.astype(np.float32), rate_hz / frequencies_hz, wavelet, method="fft")[0])
+    return sizes[..., : sizes.shape[2] // step * step].reshape(*sizes.shape[:2], -1, step).mean(axis=3).T
+
+
+def peer_seconds(recording: Recording, start_s: float) -> float:
+    fit, transform, spent = cp.nonnegative_cp, tensor_module.time_frequency_tensor, {"peer": 0.0, "both": 0.0}
+
+    def exchanged_fit(tensor: Array, count: int, **options: Any) -> cp.CPModel:
+        began = time.perf_counter()
+        model, start = fit(tensor, count, **options), fit(tensor, count, **options, max_sweeps=0)
+        spent["peer"] += tensorly_hals(tensor, start, model.fit - EQUAL_FIT, PATIENCE_S)[0]
+        spent["both"] += time.perf_counter() - began
+        return model
+
+    def exchanged_transform(
+        data: Array, rate_hz: float, frequencies_hz: Array, *args: Any, **options: Any
+    ) -> Array:
+        values, ours_s = timed(transform, data, rate_hz, frequencies_hz, *args, **options)
+        theirs_s = timed(
+            pywavelets_tensor, data, rate_hz, frequencies_hz, options["step"], options["cycles"]
+        )[1]
+        spent["peer"] += theirs_s
+        spent["both"] += ours_s + theirs_s
+        return values
+
+    with (
+        mock.patch.object(cp, "nonnegative_cp", exchanged_fit),
+        mock.patch.object(rank, "nonnegative_cp", exchanged_fit),
+        mock.patch.object(tensor_module, "time_frequency_tensor", exchanged_transform),
+    ):
+        whole_s = timed(analyse, recording, start_s, start_s + 60)[1]
+    return whole_s - spent["both"] + spent["peer"]
+
+
+def main() -> None:
+    demo = demo_recording(short=True)
+    others = [
+        index for index, channel in enumerate(demo.recording.channels) if channel.name not in TEN_TWENTY
+    ]
+    recording = CorrectedRecording(demo.recording, Corrections(bad=frozenset(others)))
+    starts_s = [span.start_s - 5 for span in demo.seizures]
+    peer_seconds(recording, starts_s[0])  # both import their libraries
+    ours_s = median(timed(analyse, recording, start_s, start_s + 60)[1] for start_s in starts_s * 3)
+    theirs_s = median(peer_seconds(recording, start_s) for start_s in starts_s)
+    print(f"EEG Review:              {ours_s:.3f} s")
+    print(f"PyWavelets and TensorLy: {theirs_s:.3f} s ({theirs_s / ours_s:.1f} times as long)")
+    removal, learning_s = timed(recording_removal, recording)
+    reading_s = timed(CleanedRecording(recording, [removal]).read, 0, recording.duration_s, range(19))[1]
+    hours = recording.duration_s / 3600
+    size_mb = removal.to_stored()[1]["values"].nbytes / 1e6
+    print(
+        f"Cleaning an hour: {learning_s / hours:.0f} s to learn, {reading_s / hours:.0f} s to apply,", end=" "
+    )
+    print(f"{size_mb / hours:.1f} MB to store")
+
+
+if __name__ == "__main__":
+    main()
