@@ -24,5 +24,7 @@ def refuse_beyond(path: Path | str, what: str, amount: float, limit: float, unit
 def check_size(path: Path | str, rates_hz: Sequence[float], recorded_s: float) -> None:
     """Raise if a header describes more than can be opened."""
     refuse_beyond(path, "the number of channels", len(rates_hz), MAX_CHANNELS)
+    if min(rates_hz, default=1) <= 0:
+        raise EEGReviewError(f"{path}: the sampling rate in its header is {min(rates_hz):g} Hz.")
     refuse_beyond(path, "the sampling rate", max(rates_hz, default=0), MAX_RATE_HZ, " Hz")
     refuse_beyond(path, "the length in its header", recorded_s / DAY_S, MAX_RECORDED_DAYS, " days")

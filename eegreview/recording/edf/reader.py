@@ -30,7 +30,7 @@ def _coding(signal: Signal, factor: float, bits: int) -> Coding | None:
     ends = [value for name in names if (value := number(signal.fields[name])) is not None]
     if len(ends) < 4 or round(ends[0]) == round(ends[1]) or ends[2] == ends[3]:
         return None
-    if max(map(abs, ends)) > MAX_VALUE:
+    if max(map(abs, ends[:2])) > 1 << 32 or max(map(abs, ends[2:])) > MAX_VALUE:
         return None
     return Coding(
         (round(ends[0]), round(ends[1])),

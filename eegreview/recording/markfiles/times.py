@@ -149,7 +149,7 @@ def refuse_day_counts(recording: Recording, numbers: Sequence[float]) -> None:
     start_s = seconds_of_day(recording.start)
     if all(number % 1 and is_day_count(number) for number in numbers):
         raise MarkFileError(
-            f"onsets such as {numbers[0]} look like a spreadsheet's count of days; format those cells as times"
+            f"onsets such as {numbers[0]} look like a spreadsheet's count of days; format them as times"
         )
 
 

@@ -1,7 +1,10 @@
-"""Persyst: a .lay layout and .dat samples."""
+"""Persyst: a .lay layout and .dat samples.
 
-import io
-from contextlib import redirect_stdout
+The layout is read here, since MNE's reader fails on absent patient fields and ignores pauses.
+"""
+
+from contextlib import suppress
+from datetime import datetime, time
 from pathlib import Path
 
 from eegreview.base.errors import EEGReviewError
@@ -9,7 +12,10 @@ from eegreview.recording.edf.identification import known_text
 from eegreview.recording.limits import MAX_CHANNELS, check_size, refuse_beyond
 from eegreview.recording.recording import Annotation, Patient, Recording
 from eegreview.recording.vendors.raw import Facts, RawRecording, integer_codings
-from eegreview.recording.vendors.sets import beside, missing, sections, settings
+from eegreview.recording.vendors.sets import companion, missing, sections, settings
+
+_BITS = {"0": 16, "7": 32}
+_DATE_FORMS = ("%Y.%m.%d", "%Y-%m-%d", "%Y/%m/%d", "%m/%d/%Y", "%m/%d/%y", "%d-%m-%Y", "%d-%b-%Y")
 
 
 def _patient(about: dict[str, str]) -> Patient:
@@ -18,38 +24,50 @@ def _patient(about: dict[str, str]) -> Patient:
     return Patient(known_text(about.get("id", "")), known_text(name), sex if sex in ("M", "F") else "")
 
 
+def _start(about: dict[str, str], notices: list[str]) -> datetime | None:
+    for form in _DATE_FORMS:
+        with suppress(KeyError, ValueError):
+            clock = time.fromisoformat(about["testtime"].zfill(8)).replace(tzinfo=None)
+            return datetime.combine(datetime.strptime(about["testdate"], form), clock)
+    notices.append("The layout gives no readable start, so times count from the first sample.")
+    return None
+
+
 def open_persyst(path: Path) -> Recording:
     parts = sections(path)
-    about = settings(parts.get("fileinfo", []))
-    data = beside(path, about["file"])
+    about, patient = settings(parts.get("fileinfo", [])), settings(parts.get("patient", []))
+    data = companion(path, ".dat", about["file"])
     if not data:
         raise missing(path, about["file"], "samples")
-    if about.get("filetype", "interleaved").lower() != "interleaved" or int(about.get("headerlength") or 0):
+    plain = about.get("filetype", "interleaved").lower() == "interleaved" and about["datatype"] in _BITS
+    if not plain or int(about.get("headerlength") or 0):
         raise EEGReviewError(
-            f"{path}: this Persyst layout describes another vendor's file ({data.name}). Open that file, or "
+            f"{path}: this Persyst layout describes a file of another kind ({data.name}). Open that file, or "
             "export the recording as EDF+."
         )
-    refuse_beyond(path, "the number of channels", int(about["waveformcount"]), MAX_CHANNELS)
-    check_size(path, [float(about["samplingrate"])], 0)
+    count, rate_hz, bits = int(about["waveformcount"]), float(about["samplingrate"]), _BITS[about["datatype"]]
+    refuse_beyond(path, "the number of channels", count, MAX_CHANNELS)
+    check_size(path, [rate_hz], 0)
 
-    from mne.io import read_raw_persyst
+    from eegreview.recording.vendors.interleaved import InterleavedRaw
 
-    with redirect_stdout(io.StringIO()):  # MNE prints about birth dates
-        raw = read_raw_persyst(path, verbose="error")
-    numbered = [line.rpartition("=") for line in parts["channelmap"]]
-    comments = [line.split(",", 4) for line in parts.get("comments", [])]
+    raw = InterleavedRaw(data, count, rate_hz, bits, float(about["calibration"].replace(",", ".")) * 1e-6)
+    numbered = (line.rpartition("=") for line in parts.get("channelmap", []))
+    labels = {int(number): label.strip() for label, _, number in numbered}
+    comments = (line.split(",", 4) for line in parts.get("comments", []))
     times = [
         (int(sample), float(time_s)) for sample, time_s in settings(parts.get("sampletimes", [])).items()
     ]
-    origin_s = times[0][1] - times[0][0] / raw.info["sfreq"] if times else 0.0
+    origin_s = times[0][1] - times[0][0] / rate_hz if times else 0.0
     facts = Facts(
         path,
         [data],
-        labels=[label.strip() for label, _, number in sorted(numbered, key=lambda entry: int(entry[2]))],
-        codings=integer_codings(raw, 32 if about["datatype"] == "7" else 16, [1.0] * len(numbered)),
-        patient=_patient(settings(parts.get("patient", []))),
+        labels=[labels.get(number, f"Channel {number}") for number in range(1, count + 1)],
+        codings=integer_codings(raw, bits, [1.0] * count),
+        patient=_patient(patient),
         annotations=[Annotation(float(fields[0]), float(fields[1]), fields[4]) for fields in comments],
         restarts=[(sample, time_s - origin_s) for sample, time_s in times],
         clock_step_s=0.1,
     )
+    facts.start = _start(patient, facts.notices)
     return RawRecording(raw, facts)

@@ -145,6 +145,8 @@ class RawRecording(Recording):
         marks = facts.annotations
         if marks is None:
             marks = _annotations(raw, {a: b.name for a, b in zip(raw.ch_names, channels, strict=True)})
+        if not np.isfinite([mark.onset_s + mark.duration_s for mark in marks]).all():
+            raise EEGReviewError(f"{title}: the time of one of its marks is not a number.")
         refuse_beyond(title, "the number of marks", len(marks), MAX_MARKS)
         runs = _runs(count, rate_hz, facts, [mark for mark in marks if mark.label == GAP_LABEL])
         self._firsts = [run[0] for run in runs]

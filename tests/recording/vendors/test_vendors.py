@@ -126,6 +126,19 @@ def test_nihon_kohden_matches_its_edf_export_and_keeps_pauses(shared_data, copie
     np.testing.assert_allclose(samples_of(recording, segment=1), exported, atol=0.02)
 
 
+def test_a_bare_renamed_persyst_layout(tmp_path):
+    INTEGERS.tofile(tmp_path / "b.dat")
+    (tmp_path / "b.lay").write_bytes(
+        b"[FileInfo]\r\nFile=C:\\eeg\\a.dat\r\nSamplingRate=100\r\nCalibration=0.2\r\nWaveformCount=2\r\n"
+        b"DataType=0\r\n[Patient]\r\nTestDate=03/02/21\r\nTestTime=10:20:30.000\r\n"
+        b"[ChannelMap]\r\nC4-Ref=2\r\nC3-Ref=1\r\n[Comments]\r\n9.5,1,0,0,r\xe9veil, bref\r\n"
+    )
+    recording = open_recording(tmp_path / "b.dat")
+    assert (recording.start, recording.annotations) == (START, (Annotation(9.5, 1, "réveil, bref"),))
+    assert [channel.name for channel in recording.channels] == ["C3", "C4"]
+    np.testing.assert_allclose(recording.read_samples(0, 7, 99, [1, 0]), INTEGERS[7:99, ::-1].T * 0.2)
+
+
 def test_persyst_pauses(copied):
     path = next(copied("persyst").glob("*.lay"))
     path.write_text(path.read_text().rstrip() + "\n400=9568.360\n")
