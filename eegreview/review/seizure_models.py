@@ -56,11 +56,11 @@ def _found_text(counts: Mapping[str, int]) -> str:
 
 def _check_text(card: Mapping[str, Any]) -> str:
     if check := card.get("left_out"):
-        text = f"Left out in turn: it found {_found_text(check)} in {duration_text(check['seconds'])}."
+        text = f"Found {_found_text(check)} in {duration_text(check['seconds'])}, each left out in turn."
         return text + (
             f" The general model found {_found_text(card['bundled'])}." if "bundled" in card else ""
         )
-    return "There is too little to test it on a seizure left out." if "reviews" in card else ""
+    return "Not yet tested: no seizure can be left out." if "reviews" in card else ""
 
 
 def choice_of(model: str) -> ModelChoice:

@@ -1,6 +1,6 @@
 """Varied copies of training EEG: other amplifiers and montages, artifacts, and simulated sleep.
 
-Every change is drawn without looking at the label, so none of them can come to stand for it.
+`varied` draws its changes without looking at the label, so none of them can come to stand for it.
 """
 
 from collections.abc import Callable
@@ -175,3 +175,26 @@ def varied(
     if not keep_sides and random.random() < 0.5:
         data, usable = data[MIRROR], usable[:, MIRROR]
     return PairSignal(0, data.astype(np.float32), usable), origins
+
+
+def with_discharge(signal: PairSignal, random: Random) -> PairSignal:
+    """Seizure-free `signal` under a textbook discharge throughout: focal or generalised, and evolving.
+
+    A few real patients do not show every classic pattern; this adds smooth rhythms and spike-and-wave.
+    """
+    count = signal.data.shape[1]
+    spiky = random.random() < 0.5
+    centre_hz = random.uniform(2.2, 4) if spiky else random.uniform(3, 8)
+    drift = random.uniform(0.03, 0.3) * np.sin(
+        np.arange(count) / RATE_HZ / random.uniform(5, 14) + random.uniform(0, 7)
+    )
+    cycles = np.cumsum(centre_hz * np.exp(drift + 0.02 * _band_noise(random, count, 0, 1))) / RATE_HZ
+    wave = np.sin(2 * np.pi * cycles) + random.uniform(0, 0.5) * np.sin(
+        4 * np.pi * cycles + random.uniform(0, 7)
+    )
+    if spiky:
+        wave += random.uniform(1, 3) * np.exp(-(((cycles % 1 - 0.5) / random.uniform(0.04, 0.08)) ** 2))
+    wave = (wave - wave.mean()) * np.exp(random.uniform(0, 0.25) * _band_noise(random, count, 0, 0.3))
+    field = _field(random, "F7 T7 T7 P7 F3 C3" if random.random() < 0.7 else "Fz", random.uniform(0.3, 0.7))
+    data = signal.data + field * wave * _size(signal) * np.exp(random.uniform(1.1, 2.6))
+    return PairSignal(0, data.astype(np.float32), signal.usable)

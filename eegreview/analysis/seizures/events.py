@@ -17,6 +17,7 @@ _JOINED_WITHIN_S = 10
 _SHORTEST_S = 4
 _REACH_S = 10
 _SPREAD_S = 7.0
+_FIRST_RISE = 0.6  # a seizure builds up, so its onset is the first good rise and not the largest
 _CLEAR_STEP = 0.7  # in log power, which is 1.4 times the amplitude
 
 
@@ -38,10 +39,16 @@ def _joined(runs: list[range], within_s: int) -> list[range]:
     return joined
 
 
-def _nearest_step(steps: Array, second: int, first: int, last: int) -> int:
+def _nearest_step(steps: Array, second: int, first: int, last: int, share: float = 1.0) -> int:
+    """The first peak of `steps` near `second` that is at least `share` of the highest."""
     candidates = np.arange(max(first, second - _REACH_S), min(last, second + _REACH_S + 1))
     weighted = steps[candidates] * np.exp(-0.5 * ((candidates - second) / _SPREAD_S) ** 2)
-    return int(candidates[weighted.argmax()]) if len(weighted) and weighted.max() >= _CLEAR_STEP else second
+    if not len(weighted) or weighted.max() < _CLEAR_STEP:
+        return second
+    place = int((weighted >= max(_CLEAR_STEP, share * weighted.max())).argmax())
+    while place + 1 < len(candidates) and steps[candidates[place + 1]] > steps[candidates[place]]:
+        place += 1
+    return int(candidates[place])
 
 
 def _refined(event: range, steps: Array, scanned: range) -> range:
@@ -49,7 +56,7 @@ def _refined(event: range, steps: Array, scanned: range) -> range:
     start, stop = event.start, event.stop
     middle = (start + stop) // 2
     if start > scanned.start:
-        start = _nearest_step(steps[:, 0], start, scanned.start, middle)
+        start = _nearest_step(steps[:, 0], start, scanned.start, middle, _FIRST_RISE)
     if stop < scanned.stop:
         stop = _nearest_step(steps[:, 1], stop, middle + 2, scanned.stop)
     return range(start, stop)

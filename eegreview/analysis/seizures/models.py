@@ -31,7 +31,7 @@ BUNDLED = {DEFAULT_METHOD: BUNDLED_MODELS / "seizures.model", "npls": BUNDLED_MO
 
 _KIND = "seizure"
 _FEATURES_VERSION = 1
-"""Rises when a feature's definition changes, which outdates every stored model."""
+"""A stored model must go on computing the same: changed features come as a new method or version."""
 
 
 def method_named(name: str) -> type[Detector]:

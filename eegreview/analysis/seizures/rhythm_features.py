@@ -28,13 +28,15 @@ _AVERAGE_S = 7
 _PERSISTENCE_S = 3
 _FAULT_SIZE = 4.0  # times the median pair's amplitude
 _FAULT_CORRELATION = 0.9
+_FIELD_CORRELATION = 0.8
 _TINY = np.float32(1e-12)
 _BAND_EDGES_HZ = (0.75, 2, 3.5, 5, 7, 9, 12, 16, 22, 30, 45)
 _PEAK_BANDS_HZ = ((1.5, 3.5), (3.5, 7.5), (7.5, 13), (13, 24))
 
 FEATURE_GROUPS = (
     *["Amplitude"],
-    *["Delta activity"] * 2, *["Theta activity"] * 2, *["Alpha activity"] * 2, *["Fast activity"] * 4,
+    *["Share of delta"] * 2, *["Share of theta"] * 2, *["Share of alpha"] * 2,
+    *["Share of fast activity"] * 4,
     *["Rhythmicity"] * 12, *["Dominant frequency"] * 2,
     *["Repeating sharp waves"] * 5, *["Sharpness of waves"] * 6, *["Spread over the scalp"] * 4,
     *["Evolution in time"] * 4, *["Focal or one-sided"] * 2,
@@ -175,9 +177,11 @@ def _above_median(log_power: Array, usable: Array) -> Array:
 
 
 def _faulty(log_power: Array, correlations: Array, usable: Array) -> Array:
-    """Pairs swamped by one electrode. A seizure has a field, and stays in sight on the pairs around."""
+    """Pairs swamped by one electrode: large, and alike only to the pair that shares it."""
     large = _above_median(log_power, usable) > 2 * np.log(_FAULT_SIZE)
-    return large & ((np.abs(correlations) * TOUCHING).max(axis=-1) > _FAULT_CORRELATION)
+    size = np.abs(correlations)
+    shared = (size * TOUCHING).max(axis=-1) > _FAULT_CORRELATION
+    return large & shared & ((size * _APART).max(axis=-1) < _FIELD_CORRELATION)
 
 
 def rhythm_features(signal: PairSignal) -> tuple[Array, Array]:

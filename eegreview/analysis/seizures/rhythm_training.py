@@ -7,8 +7,9 @@ from dataclasses import replace
 import numpy as np
 
 from eegreview.analysis.seizures import network
-from eegreview.analysis.seizures.augmentation import varied
+from eegreview.analysis.seizures.augmentation import varied, with_discharge
 from eegreview.analysis.seizures.examples import (
+    BACKGROUND,
     EXCERPT_S,
     SEIZURE,
     UNKNOWN,
@@ -33,17 +34,20 @@ from eegreview.base.arrays import Array
 from eegreview.base.progress import Progress, part
 
 NETWORKS = 6
-GENERAL_SLACK = 2.5
+GENERAL_SLACK = 2.0
 PATIENT_SLACK = 1.5
 
-_STEPS = 1200
+_STEPS = 1000
 _BATCH = 128
 _FEATURE_NOISE = 0.25
 _GAIN_SPREADS = (0.35,) * 6 + (1.5,)  # of the log gain: usually a head's variation, now and then any at all
 _MOST_DONORS = 120
 _DONOR_SHARE = 0.25
-_LEVELS = np.arange(-1, 4.01, 0.125)
-_GMEAN_GIVEN_UP = 0.03
+_DISCHARGE_SHARE = 0.5
+_DISCHARGE_S = 20
+_SIMULATED = "/simulated"
+_LEVELS = np.arange(0.5, 3.01, 0.125)
+_SPECIFICITY = 0.9
 _UNTESTED_LEVEL = 1.0
 _PATIENT_LEVEL = 0.5
 _PATIENT_FREEDOM = 3.0
@@ -57,6 +61,14 @@ def _excerpt(marked: Marked, signal: PairSignal, labels: Array, lookalike: Array
     return Excerpt(
         features.astype(np.float16), usable, labels, marked.person, marked.case, lookalike=lookalike
     )
+
+
+def _simulated_seizure(marked: Marked, background: PairSignal, random: np.random.Generator) -> Excerpt:
+    """All of them together weigh as one more patient."""
+    start = PairSignal(0, background.data[:, : _DISCHARGE_S * RATE_HZ], background.usable[:_DISCHARGE_S])
+    signal = varied(with_discharge(start, random), random, None)[0]
+    made = _excerpt(marked, signal, np.full(signal.seconds, SEIZURE), np.zeros(signal.seconds, bool))
+    return replace(made, person=_SIMULATED, copy=True)
 
 
 def excerpts_with_copies(
@@ -81,6 +93,8 @@ def excerpts_with_copies(
                 copy, origins = varied(piece, random, donor, keep_sides)
                 made = _excerpt(marked, copy, labels[run][origins], lookalike[run][origins])
                 excerpts.append(replace(made, copy=True, donor=case))
+            if not keep_sides and not labels[run].any() and random.random() < _DISCHARGE_SHARE:
+                excerpts.append(_simulated_seizure(marked, piece, random))
             if marked.person not in ill:
                 donors.insert(random.integers(len(donors) + 1), (marked.case, piece))
                 del donors[_MOST_DONORS:]
@@ -130,33 +144,27 @@ def _one_network(
 
 
 def _operating_level(scored: Sequence[tuple[Excerpt, Array]]) -> float:
-    """The highest threshold whose mean g-mean over left-out people is within three points of the best.
+    """The lowest threshold that leaves 90 % of a left-out patient's other EEG alone, on average.
 
-    Clips hold far less background than a day does, so the best g-mean alone would raise too many alarms.
+    That EEG is mostly postictal, and hard. The best g-mean would be a lower threshold, and a less steady one.
     """
-    counts: dict[str, Array] = {}
+    ill = {excerpt.person for excerpt, _ in scored if (excerpt.labels == SEIZURE).any()}
+    backgrounds: dict[str, list[Array]] = {}
     for excerpt, evidence in scored:
-        found = (
-            grown(np.where(excerpt.labels == UNKNOWN, np.nan, evidence), GENERAL_SLACK)[:, None] >= _LEVELS
-        )
-        tally = counts.setdefault(excerpt.person, np.zeros((2, 2, len(_LEVELS))))
-        for label in (0, 1):
-            right = found[excerpt.labels == label] == label
-            tally[label] += [right.sum(axis=0), np.full(len(_LEVELS), len(right))]
-    gmeans = [
-        np.sqrt((tally[:, 0] / tally[:, 1]).prod(axis=0)) for tally in counts.values() if tally[:, 1].all()
-    ]
-    if not gmeans:
+        if excerpt.person in ill and (excerpt.labels == BACKGROUND).any():
+            settled = grown(np.where(excerpt.labels == UNKNOWN, np.nan, evidence), GENERAL_SLACK)
+            backgrounds.setdefault(excerpt.person, []).append(settled[excerpt.labels == BACKGROUND])
+    if not backgrounds:
         return _UNTESTED_LEVEL
-    mean = np.mean(gmeans, axis=0)
-    return float(_LEVELS[mean >= mean.max() - _GMEAN_GIVEN_UP].max())
+    by_person = [(np.concatenate(each)[:, None] < _LEVELS).mean(axis=0) for each in backgrounds.values()]
+    return float(_LEVELS[np.mean(by_person, axis=0) >= _SPECIFICITY].min(initial=_LEVELS[-1]))
 
 
 def fit_general(excerpts: Sequence[Excerpt], progress: Progress) -> dict[str, Array]:
     """Each network is trained without a sixth of the people, on whom the threshold is then chosen."""
     sample = np.concatenate([each.features[::5][each.usable[::5]] for each in excerpts], dtype=np.float32)
     centre, scale = sample.mean(axis=0, dtype=float).astype(np.float32), sample.std(axis=0) + np.float32(1e-3)
-    folds = dealt(excerpts, NETWORKS, by_person=True)
+    folds = dealt([each for each in excerpts if not each.copy], NETWORKS, by_person=True)
     networks, scored = [], []
     for number in range(NETWORKS):
         left_out = folds[number % len(folds)]

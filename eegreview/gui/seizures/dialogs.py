@@ -88,6 +88,7 @@ class LearnDialog(_Dialog):
         own, unknown = other_recordings(context.workspace, review)
         self._others = [*own, *unknown]
         self.recordings = QListWidget(accessibleName="Other recordings to learn from")
+        self.recordings.setMaximumHeight((min(8, len(self._others)) + 2) * self.fontMetrics().lineSpacing())
         for listing in self._others:
             item = QListWidgetItem(_summary(listing.title, listing.seizures_confirmed, listing.share_read))
             item.setCheckState(Qt.CheckState.Checked if listing in own else Qt.CheckState.Unchecked)

@@ -178,11 +178,11 @@ class SeizuresFeature(Feature):
     def _learned(self, choice: "ModelChoice", left_out: list[str]) -> None:
         from eegreview.gui.seizures.dialogs import ModelDialog
 
-        text = f"“{choice.name}” is ready. {choice.check}"
+        text = f"{choice.name}: {choice.check}"
         text += f" Left out: {' '.join(left_out)}" if left_out else ""
         buttons = [
-            ("Find seizures with it", lambda: self.use_model(choice.model)),
+            ("Use it", lambda: self.use_model(choice.model)),
             ("Details…", lambda: ModelDialog(self.context, self.use_model, choice.model).open()),
-            ("Keep the earlier one", lambda: self.context.banners.drop(_LEARN)),
+            ("Not now", lambda: self.context.banners.drop(_LEARN)),
         ]
         self.context.banners.put(_LEARN, text, buttons)

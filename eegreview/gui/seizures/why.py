@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from eegreview.analysis.seizures.explanation import Explanation
 
 INVITATION = "Select a suggested seizure to see what made the model suggest it."
-_CHANNELS_SHOWN = 8
+_CHANNELS_SHOWN = 7
 
 
 class WhyPanel(QScrollArea):

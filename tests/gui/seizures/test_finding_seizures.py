@@ -1,0 +1,95 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from eegreview.analysis.seizures.events import Scan
+from eegreview.gui.seizures.dialogs import LearnDialog, ModelDialog
+from eegreview.gui.seizures.feature import SeizuresFeature
+from eegreview.recording.electrodes import TEN_TWENTY, side_of
+from eegreview.review.seizure_scans import keep_scan
+from tests.making import array_recording, noise
+from tests.seizure_making import overlapping, short_demo, write_planted
+
+
+def spans(review, status="suggested"):
+    return [
+        (mark.onset_s, mark.stop_s)
+        for mark in review.marks
+        if mark.kind == "seizure" and mark.status == status
+    ]
+
+
+def test_find_explain_learn_and_go_back(driver):
+    review, feature = driver.open(short_demo().recording), driver.window.feature(SeizuresFeature)
+    assert not feature.row.visible
+    driver.press("Ctrl+D")
+    driver.settle()
+    assert overlapping(spans(review), short_demo().seizures)
+    assert len(feature.row.values) == 300 and feature.sensitivity.isVisible()
+
+    driver.press("V", "W")
+    driver.settle()
+    panel = feature.explaining.panel
+    assert side_of(panel.scalp.names[0].replace("T4", "T8")) == "right"
+    assert "Carried most by" in panel.summary.text() and panel.features.isVisible()
+
+    review.decide([mark.id for mark in review.marks if mark.status == "suggested"][:2], "confirmed")
+    review.mark_read(0, 200)
+    driver.press("Ctrl+L")
+    driver.window.findChild(LearnDialog).accept()
+    driver.settle()
+    assert "Found 2 of 2 seizures" in driver.context.banners.texts["seizures.learn"]
+    assert feature.scan.model == "General model"
+
+    for row, name in ((2, "Patient model 1"), (0, "General model")):
+        driver.context.actions.trigger("seizures.model")
+        dialog = next(each for each in driver.window.findChildren(ModelDialog) if each.isVisible())
+        dialog.models.setCurrentRow(row)
+        dialog.accept()
+        driver.settle()
+        assert feature.scan.model == name
+        assert overlapping(spans(review), short_demo().seizures[2:]) and len(spans(review, "confirmed")) == 2
+
+
+def test_the_slider_rethresholds_at_once_keeps_decisions_and_is_remembered(new_driver, tmp_path):
+    path = write_planted(tmp_path / "a.edf", 210, [])
+    driver = new_driver()
+    review = driver.open(path)
+    probabilities = np.repeat([0.01, 0.99, 0.01, 0.6, 0.01, 0.3, 0.01], 30)
+    keep_scan(review, Scan(np.arange(210), probabilities, np.zeros((210, 2)), "planted"))
+    assert spans(review) == [(30, 60), (90, 120)]
+    first, second = review.marks
+    review.decide([first.id], "rejected")
+    review.decide([second.id], "confirmed")
+    decided = review.marks
+    driver.press("[", "[", "[")
+    assert review.marks == decided
+    driver.press(*"]" * 5)
+    assert spans(review) == [(150, 180)] and review.marks[:2] == decided and not driver.context.jobs.running
+    driver.quit()
+    driver = new_driver()
+    driver.open(path)
+    feature = driver.window.feature(SeizuresFeature)
+    assert feature.sensitivity.slider.value() == 2
+    assert feature.row.values == pytest.approx(probabilities)
+
+
+def test_too_few_channels_and_no_seizure_are_said(driver):
+    driver.open(array_recording(noise(20, count=2), TEN_TWENTY[:2]))
+    driver.press("Ctrl+D")
+    driver.settle()
+    assert "too few usable channels" in driver.messages()[0]
+    driver.window.feature(SeizuresFeature).learn([], "default")
+    driver.settle()
+    assert "Confirm or mark a seizure first" in driver.messages()[0]
+
+
+def test_a_scan_is_dropped_when_channels_are_corrected_or_the_review_closes(driver):
+    review, feature = driver.open(short_demo().recording), driver.window.feature(SeizuresFeature)
+    feature.find()
+    review.set_corrections(replace(review.corrections, bad=frozenset([0])))
+    assert "corrected" in driver.context.banners.texts["seizures.find"]
+    feature.find()
+    other = driver.open(array_recording(noise(20)))
+    assert feature.scan is None and not other.marks
