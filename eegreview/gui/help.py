@@ -34,9 +34,7 @@ def key_sheet(actions: Iterable[Action]) -> dict[str, list[tuple[str, str]]]:
 
 def keys_page(actions: Iterable[Action]) -> str:
     """The same sheet as the manual's page."""
-    parts = [
-        "# Keys\n\nF1 shows this sheet in the window. Tab moves between controls, and Esc returns to the traces.\n"
-    ]
+    parts = ["# Keys\n\nF1 shows this sheet. Tab moves between controls; Esc returns to the traces.\n"]
     for heading, lines in key_sheet(actions).items():
         parts.append(f"## {heading}\n\n| Key | Does |\n|---|---|")
         parts += [f"| `{keys.replace(' or ', '` or `')}` | {title} |" for keys, title in lines]
