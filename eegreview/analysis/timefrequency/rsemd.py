@@ -51,19 +51,23 @@ def reassigned_spectrogram(
     edges_hz = _bin_edges(frequencies_hz, 1 / window_s)
     near = np.flatnonzero((bins_hz > edges_hz[0] - 3 / window_s) & (bins_hz < edges_hz[-1] + 3 / window_s))
     rows, columns = math.ceil(len(signal) / step), len(frequencies_hz)
-    total = np.zeros(rows * columns)
+    total = np.zeros((rows + 2) * columns)
     for first in range(0, len(frames), _FRAMES_AT_ONCE):
         chunk = frames[first : first + _FRAMES_AT_ONCE]
         plain, timed, sloped = fft.fft(chunk * windows[:, None], length)[..., near]
         power = plain.real**2 + plain.imag**2
         inverse = plain.conj() / np.maximum(power, 1e-30)
         centres = (first + np.arange(len(chunk)))[:, None] * hop - lead
-        row = np.floor((centres + (timed * inverse).real) / step + 0.5)
+        place = (centres + (timed * inverse).real) / step + 1
         moved_hz = bins_hz[near] - (sloped * inverse).imag * rate_hz / (2 * np.pi)
         column = np.searchsorted(edges_hz, moved_hz) - 1
-        inside = (row >= 0) & (row < rows) & (column >= 0) & (column < columns)
-        total += np.bincount(row[inside].astype(int) * columns + column[inside], power[inside], len(total))
-    return total.reshape(rows, columns) * hop / (step * length * np.sum(window**2))
+        inside = (place >= 0) & (place < rows + 1) & (column >= 0) & (column < columns)
+        # Each value is shared between the two rows about it; a spare row at each end takes the overflow.
+        later, row = np.modf(place[inside])
+        cell = row.astype(int) * columns + column[inside]
+        total += np.bincount(cell, power[inside] * (1 - later), len(total))
+        total += np.bincount(cell + columns, power[inside] * later, len(total))
+    return total.reshape(-1, columns)[1:-1] * hop / (step * length * np.sum(window**2))
 
 
 def rsemd_tensor(
@@ -76,13 +80,18 @@ def rsemd_tensor(
     ensemble: bool = False,
     detrend: bool = True,
     window_s: float = WINDOW_S,
+    blur: tuple[float, float] = (0.0, 0.0),
     seed: int = 0,
     progress: Progress = no_progress,
 ) -> Array:
     """Power (µV²) or its root for channels × samples, as float32 time × frequency × channel.
 
-    `ensemble` takes CEEMDAN's modes, which mix less than EMD's and take some forty times as long.
+    `ensemble` takes CEEMDAN's modes, which mix less than EMD's and take far longer. `blur` is a
+    Gaussian's width in rows and bins: in noise, channels put one event in slightly different cells,
+    and a decomposition would make a component of each.
     """
+    from scipy.ndimage import gaussian_filter
+
     check_signals(data, rate_hz, frequencies_hz)
     order = np.argsort(frequencies_hz)
     rising_hz = np.asarray(frequencies_hz)[order]
@@ -93,6 +102,7 @@ def rsemd_tensor(
         for mode in without_trend(modes) if detrend else modes:
             heartbeat()
             tensor[:, order, channel] += reassigned_spectrogram(mode, rate_hz, rising_hz, step, window_s)
+    tensor = gaussian_filter(tensor, (*blur, 0))
     return tensor if power else np.sqrt(tensor)
 
 

@@ -25,11 +25,13 @@ def time_frequency_tensor(
     step: int = 1,
     power: bool = False,
     cycles: float = MORLET_CYCLES,
+    blur: tuple[float, float] = (0.0, 0.0),
     progress: Progress = no_progress,
 ) -> Array:
     """Amplitude (µV) or power (µV²) of channels × samples, as float32 time × frequency × channel.
 
-    Row k is the mean over `step` samples centred on sample k * step. `cycles` is the Morlet wavelet's.
+    Row k is the mean over `step` samples centred on sample k * step. `cycles` is the Morlet
+    wavelet's, and `blur` is RS-EMD's.
     """
     if transform == "morlet" or transform == "mexican_hat":
         return wavelet_tensor(
@@ -37,5 +39,5 @@ def time_frequency_tensor(
         )
     ensemble = transform == "rs_ceemdan"
     return rsemd_tensor(
-        data, rate_hz, frequencies_hz, step=step, power=power, ensemble=ensemble, progress=progress
+        data, rate_hz, frequencies_hz, step=step, power=power, ensemble=ensemble, blur=blur, progress=progress
     )

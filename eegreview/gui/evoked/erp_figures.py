@@ -17,6 +17,7 @@ from eegreview.gui.theme import Theme
 
 # Blue and vermilion mean left and right elsewhere, so groups and conditions get other colours.
 _ROLES = ("spike", "seizure", "artifact", "note")
+_CONDITION_ROLES = ("note", "warning")
 
 
 def _latency_ms(findings: Findings) -> list[tuple[float, float]]:
@@ -86,49 +87,50 @@ def component_figure(findings: Findings, component: Component) -> Figure:
     return paint
 
 
-def averages_figure(findings: Findings, channels: Sequence[str]) -> Figure:
-    """For each group: the mean wave over `channels`, and the contrast's map in the template's latency."""
-    study, (first_s, last_s) = findings.study, findings.template.latency_s
-    rows = [study.channels.index(name) for name in channels]
-    groups = cohorts(study)
-    during = np.abs(study.times_s - (first_s + last_s) / 2) <= (last_s - first_s) / 2 + 0.5 / study.rate_hz
-    maps = {name: study.contrast[members][..., during].mean(axis=(0, 2)) for name, members in groups.items()}
-    top_uv = max(float(np.abs(values).max()) for values in maps.values())
-    curves = {}
-    for name, members in groups.items():
+def average_plots(findings: Findings, channels: Sequence[str]) -> list[Plot]:
+    """For each group, on one scale: the conditions' mean waves over `channels`, and their difference."""
+    study, curves = findings.study, {}
+    rows, times_ms = [study.channels.index(name) for name in channels], 1000 * study.times_s
+    for name, members in cohorts(study).items():
         waves = study.waves[members][:, :, rows].mean(axis=(0, 2))
-        curves[name] = [
-            Curve(1000 * study.times_s, *each) for each in zip(waves, _ROLES, study.conditions, strict=False)
+        lines = [
+            Curve(times_ms, *each) for each in zip(waves, _CONDITION_ROLES, study.conditions, strict=False)
         ]
         if len(waves) == 2:
-            curves[name].append(
-                Curve(1000 * study.times_s, waves[1] - waves[0], "text", "difference", dashed=True)
-            )
-    values = np.array([curve.y for each in curves.values() for curve in each])
+            lines.append(Curve(times_ms, waves[1] - waves[0], "text", "difference", dashed=True))
+        curves[f"{name} ({members.sum()} subjects)"] = lines
+    values = np.array([curve.y for lines in curves.values() for curve in lines])
     y_range = min(-0.1, float(values.min())), max(0.1, float(values.max()))
+    return [
+        Plot(
+            lines,
+            title,
+            "ms",
+            "µV",
+            negative_up=True,
+            y_range=y_range,
+            x_lines=[0],
+            x_bands=_latency_ms(findings),
+        )
+        for title, lines in curves.items()
+    ]
+
+
+def averages_figure(findings: Findings, channels: Sequence[str]) -> Figure:
+    """Each group's plot, beside the map of its contrast within the template's latency."""
+    study, (first_s, last_s) = findings.study, findings.template.latency_s
+    during = np.abs(study.times_s - (first_s + last_s) / 2) <= (last_s - first_s) / 2 + 0.5 / study.rate_hz
+    maps = [study.contrast[members][..., during].mean(axis=(0, 2)) for members in cohorts(study).values()]
+    plots, top_uv = average_plots(findings, channels), float(np.abs(maps).max())
+    legend = f"{study.contrast_name}, {1000 * first_s:.0f}–{1000 * last_s:.0f} ms; red +{top_uv:.1f} µV"
 
     def paint(painter: QPainter, rect: QRectF, theme: Theme) -> None:
         rect = caption(painter, rect, f"Grand averages at {', '.join(channels)}", theme, 14)
-        for (name, members), strip in zip(groups.items(), cells(rect, [1], [1] * len(groups)), strict=True):
+        for plot, values, strip in zip(plots, maps, cells(rect, [1], [1] * len(plots)), strict=True):
             wave, scalp = cells(strip, [3, 1])
-            title = f"{name} ({members.sum()} subjects)"
-            plot = Plot(
-                curves[name],
-                title,
-                "ms",
-                "µV",
-                negative_up=True,
-                y_range=y_range,
-                x_lines=[0],
-                x_bands=_latency_ms(findings),
-            )
             paint_plot(painter, wave, plot, theme)
-            legend = (
-                f"{study.contrast_name}, {1000 * first_s:.0f}–{1000 * last_s:.0f} "
-                f"ms; red +{top_uv:.1f} µV, blue negative"
-            )
             scalp = caption(painter, scalp, legend, theme)
-            paint_scalp_map(painter, scalp, study.channels, maps[name], theme, signed=True, top=top_uv)
+            paint_scalp_map(painter, scalp, study.channels, values, theme, signed=True, top=top_uv)
 
     return paint
 

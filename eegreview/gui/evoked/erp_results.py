@@ -5,9 +5,15 @@ from PySide6.QtWidgets import QComboBox, QPlainTextEdit, QSplitter, QTabWidget, 
 
 from eegreview.analysis.evoked.erp.findings import Findings
 from eegreview.analysis.evoked.erp.results import cautions, details, p_text
-from eegreview.gui.evoked.erp_figures import averages_figure, component_figure, stability_figure
+from eegreview.gui.evoked.erp_figures import (
+    average_plots,
+    averages_figure,
+    component_figure,
+    stability_figure,
+)
 from eegreview.gui.evoked.figure import Figure, FigureView
 from eegreview.gui.evoked.window import listing, named
+from eegreview.gui.evoked.zoom import ZoomableFigure
 from eegreview.gui.widgets import column, label, row
 
 
@@ -26,10 +32,14 @@ class ErpResults(QWidget):
         split.setSizes([370, 790])
         self.electrode = QComboBox(sizeAdjustPolicy=QComboBox.SizeAdjustPolicy.AdjustToContents)
         self.electrode.activated.connect(self._show_averages)
-        self.averages = FigureView("Grand averages")
+        self.averages = ZoomableFigure("Grand averages")
         page = QWidget()
         page.setLayout(
-            column(row(*named("E&lectrode", self.electrode), None, margin=4), self.averages, spacing=0)
+            column(
+                row(*named("E&lectrode", self.electrode), self.averages.switch, None, margin=4),
+                self.averages,
+                spacing=0,
+            )
         )
         self.stability = FigureView("Stability")
         self.notes = QPlainTextEdit(readOnly=True, tabChangesFocus=True)
@@ -93,4 +103,6 @@ class ErpResults(QWidget):
                 if self.electrode.currentIndex()
                 else self.findings.peak_electrodes
             )
-            self.averages.set_figure(averages_figure(self.findings, channels))
+            self.averages.set_figure(
+                averages_figure(self.findings, channels), average_plots(self.findings, channels)
+            )

@@ -7,7 +7,7 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
-from eegreview.gui.report.pictures import save_pdf, save_png
+from eegreview.gui.pictures import save_pdf, save_png
 from eegreview.gui.theme import LIGHT, Theme, current_theme, pixel_font
 
 Figure = Callable[[QPainter, QRectF, Theme], None]

@@ -20,9 +20,10 @@ from eegreview.base.errors import EEGReviewError
 from eegreview.base.outputs import write_table
 from eegreview.base.progress import Progress, part
 from eegreview.gui.context import Context
-from eegreview.gui.evoked.figure import FigureView, save_figure
+from eegreview.gui.evoked.figure import save_figure
 from eegreview.gui.evoked.flicker_figure import trial_figure
 from eegreview.gui.evoked.window import PICTURES, AnalysisWindow, listing, named, number_box
+from eegreview.gui.evoked.zoom import ZoomableFigure
 from eegreview.gui.inspector.controls import Choice
 from eegreview.gui.widgets import button, row
 from eegreview.recording.clock import clock_text
@@ -63,7 +64,7 @@ class FlickerWindow(AnalysisWindow):
             "Stimulus trains", ["Time", "Mark", "Response", "Strength", "Left against right"]
         )
         self.table.currentItemChanged.connect(self._show_trial)
-        self.figure = FigureView("Spectrum, scalp map, and left against right")
+        self.figure = ZoomableFigure("Spectrum, scalp map, and left against right")
         results = QSplitter(childrenCollapsible=False)
         results.addWidget(self.table)
         results.addWidget(self.figure)
@@ -85,7 +86,7 @@ class FlickerWindow(AnalysisWindow):
             *named("&Length", self.length),
         )
         advanced = row(*named("&Method", self.method), *named("T&ransform", self.transform), None)
-        self.lay_out([settings], advanced, results, self._exports)
+        self.lay_out([settings], advanced, results, [*self._exports, self.figure.switch])
         self.clear()
 
     def clear(self, text: str = "Choose the trains and press Analyse.") -> None:

@@ -6,7 +6,7 @@ import numpy as np
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QPainter
 
-from eegreview.analysis.evoked.ssvep.responses import Trial
+from eegreview.analysis.evoked.ssvep.responses import Response, Trial
 from eegreview.gui.evoked.figure import Figure, caption, cells
 from eegreview.gui.signatures.bars import paint_bars
 from eegreview.gui.signatures.curves import Curve, Plot, paint_plot
@@ -16,30 +16,33 @@ from eegreview.gui.theme import Theme
 _ROLES = {"left": "left", "right": "right", "all": "accent"}
 
 
+def spectrum_plot(response: Response, candidates_hz: Sequence[float]) -> Plot:
+    curves = [
+        Curve(
+            response.spectrum_hz,
+            spectrum,
+            _ROLES[side],
+            "" if side == "all" else side,
+            dashed=side == "right",
+        )
+        for side, spectrum in response.spectra_uv.items()
+    ]
+    # Slow waves and drift would otherwise set the scale.
+    near = response.spectrum_hz >= 0.6 * min(candidates_hz)
+    top = 1.15 * max(float(curve.y[near].max()) for curve in curves) or 1.0
+    lines = [response.frequency_hz * multiple for multiple in (1, 2, 3)] if response.present else []
+    return Plot(
+        curves, "Amplitude spectrum at the back of the head", "Hz", "µV", y_range=(0, top), x_lines=lines
+    )
+
+
 def trial_figure(trial: Trial, when: str, candidates_hz: Sequence[float], old_names: bool) -> Figure:
     def paint(painter: QPainter, rect: QRectF, theme: Theme) -> None:
         rect = caption(painter, rect, f"{when}  {trial.train.label}: {trial.verdict}", theme, 14)
         if (response := trial.response) is None:
             return
         above, below = cells(rect, [1], [1, 1.1])
-        curves = [
-            Curve(
-                response.spectrum_hz,
-                spectrum,
-                _ROLES[side],
-                "" if side == "all" else side,
-                dashed=side == "right",
-            )
-            for side, spectrum in response.spectra_uv.items()
-        ]
-        # Slow waves and drift would otherwise set the scale.
-        near = response.spectrum_hz >= 0.6 * min(candidates_hz)
-        top = 1.15 * max(float(curve.y[near].max()) for curve in curves)
-        lines = [response.frequency_hz * multiple for multiple in (1, 2, 3)] if response.present else []
-        plot = Plot(
-            curves, "Amplitude spectrum at the back of the head", "Hz", "µV", y_range=(0, top), x_lines=lines
-        )
-        paint_plot(painter, above, plot, theme)
+        paint_plot(painter, above, spectrum_plot(response, candidates_hz), theme)
         scalp, numbers = cells(below, [1, 1])
         title = (
             f"Amplitude at {response.frequency_hz:g} Hz and harmonics, "

@@ -23,6 +23,8 @@ _RANKS_AT_FIRST = 10
 _FREQUENCIES = 24
 _ROW_S, _MOST_ROWS = 0.012, 160
 _RESTARTS = 4
+_MARGINS_S = (0.3, 0.4)
+_BLUR_S, _BLUR_BINS = 0.06, 2.0
 
 
 @dataclass(frozen=True)
@@ -54,11 +56,19 @@ def _tensor(
 ) -> Array:
     shape = len(frequencies_hz), math.ceil(waves.shape[2] / step), waves.shape[1], len(waves)
     tensor = np.empty(shape, np.float32)
+    # Mirrored, a wave would meet its own image within a slow wavelet; so it sinks to the baseline instead.
+    ramp, rest = (
+        (0, 0) if transform.startswith("rs_") else (round(each * rate_hz / step) for each in _MARGINS_S)
+    )
+    blur = _BLUR_S * rate_hz / step, _BLUR_BINS
     for entry, wave in enumerate(waves):
         share = part(progress, entry / len(waves), (entry + 1) / len(waves))
-        tensor[..., entry] = time_frequency_tensor(
-            wave, rate_hz, frequencies_hz, transform, step=step, cycles=CYCLES, progress=share
-        ).transpose(1, 0, 2)
+        ramped = np.pad(wave, [(0, 0), (ramp * step, ramp * step)], mode="linear_ramp")
+        padded = np.pad(ramped, [(0, 0), (rest * step, rest * step)])
+        planes = time_frequency_tensor(
+            padded, rate_hz, frequencies_hz, transform, step=step, cycles=CYCLES, blur=blur, progress=share
+        )
+        tensor[..., entry] = planes[ramp + rest :][: shape[1]].transpose(1, 0, 2)
     return tensor
 
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from eegreview.analysis.evoked.erp.findings import Component, Findings
-from eegreview.analysis.evoked.erp.statistics import Comparison
+from eegreview.analysis.evoked.erp.statistics import SIGNIFICANT, Comparison
 from eegreview.analysis.evoked.erp.study import Study
 from eegreview.base.arrays import Array
 from eegreview.base.outputs import write_table
@@ -88,6 +88,16 @@ def cautions(findings: Findings) -> list[str]:
                 "the template. Was the standard named first?"
             ),
         )
+    if chosen and chosen.test and study.compared_groups:
+        ours, peaks = (
+            max(means, key=lambda name: abs(means[name]))
+            for means in (_group_means(study, test) for test in (chosen.test, findings.peak_test))
+        )
+        if ours != peaks and max(chosen.test.groups_p or 0, findings.peak_test.groups_p or 0) < SIGNIFICANT:
+            said.append(
+                f"The component is largest in {ours}, the peak amplitude in {peaks}: the groups' waves "
+                "differ in shape, and other components hold the rest. See the grand averages."
+            )
     if findings.decomposition.separate:
         said.append(
             "Conditions were compared by amplitude, which is also higher in an average of fewer trials."

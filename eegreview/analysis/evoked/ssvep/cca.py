@@ -1,6 +1,5 @@
 """Canonical correlation of EEG with sines at each stimulus frequency and its harmonics."""
 
-import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -29,10 +28,13 @@ def _basis(rows: Array, most: int | None = None) -> Array:
     return vectors[:, sizes > 1e-6 * sizes.max(initial=0)][:, :most]
 
 
+def _sines(frequencies_hz: Array, rate_hz: float, count: int) -> Array:
+    phases = 2 * np.pi * np.outer(frequencies_hz, np.arange(count)) / rate_hz
+    return _basis(np.vstack([np.sin(phases), np.cos(phases)]))
+
+
 def _correlations(basis: Array, frequencies_hz: Array, rate_hz: float) -> Array:
-    phases = 2 * np.pi * np.outer(frequencies_hz, np.arange(len(basis))) / rate_hz
-    sines = _basis(np.vstack([np.sin(phases), np.cos(phases)]))
-    return np.linalg.svd(basis.T @ sines, compute_uv=False)
+    return np.linalg.svd(basis.T @ _sines(frequencies_hz, rate_hz, len(basis)), compute_uv=False)
 
 
 def standard_cca(
@@ -66,12 +68,33 @@ def filter_bank_cca(data: Array, rate_hz: float, frequencies_hz: Sequence[float]
     return scores
 
 
-def _innovations(data: Array) -> Array:
-    """A basis for what all channels' last few samples do not predict: EEG with a nearly flat spectrum."""
-    sources = _basis(data, min(_MAX_SOURCES, data.shape[1] // 16)).T
-    present = sources[:, _WHITENING_LAGS:]
-    past = _basis(np.vstack([sources[:, lag : lag + present.shape[1]] for lag in range(_WHITENING_LAGS)]))
-    return _basis(present - present @ past @ past.T)
+def _whitened(sources: Array, harmonics_hz: Array, rate_hz: float) -> Array:
+    """A basis for what the last few samples of all sources do not predict: a nearly flat spectrum.
+
+    The predictor is learnt without the harmonics, or it would learn to cancel a strong response.
+    """
+
+    def lagged(columns: Array) -> tuple[Array, Array]:
+        past = [columns[lag : lag - _WHITENING_LAGS] for lag in range(_WHITENING_LAGS)]
+        return np.hstack(past), columns[_WHITENING_LAGS:]
+
+    sines = _sines(harmonics_hz, rate_hz, len(sources))
+    predictor = np.linalg.lstsq(*lagged(sources - sines @ (sines.T @ sources)), rcond=1e-6)[0]
+    past, present = lagged(sources)
+    return _basis((present - past @ predictor).T)
+
+
+def _against_noise(basis: Array, frequency_hz: float, rate_hz: float) -> float:
+    """Bartlett's statistic at one frequency, over its expectation or its mean nearby if that is higher."""
+    count, sources = basis.shape
+
+    def statistic(at_hz: float) -> float:
+        squares = np.minimum(_correlations(basis, np.array([at_hz]), rate_hz) ** 2, 1 - 1e-9)
+        return float(-np.log1p(-squares).sum() * (count - sources / 2 - 2) / (2 * max(1, sources)))
+
+    near_hz = frequency_hz + _NEIGHBOUR_BINS * rate_hz / count
+    near = [statistic(each) for each in near_hz if 0 < each < rate_hz / 2]
+    return statistic(frequency_hz) / max(1.0, float(np.mean(near)))
 
 
 def whitened_cca(data: Array, rate_hz: float, frequencies_hz: Sequence[float]) -> tuple[Array, Array]:
@@ -84,24 +107,14 @@ def whitened_cca(data: Array, rate_hz: float, frequencies_hz: Sequence[float]) -
     """
     from scipy.special import chdtrc
 
-    basis = _innovations(data)
-    count, sources = basis.shape
-
-    def statistic(frequency_hz: float) -> float:
-        squares = np.minimum(_correlations(basis, np.array([frequency_hz]), rate_hz) ** 2, 1 - 1e-9)
-        return float(-np.log1p(-squares).sum() * (count - sources / 2 - 2) / (2 * sources))
-
-    def against_neighbours(frequency_hz: float) -> float:
-        near_hz = frequency_hz + _NEIGHBOUR_BINS * rate_hz / count
-        near = [statistic(each) for each in near_hz if 0 < each < rate_hz / 2]
-        return statistic(frequency_hz) / max(1.0, float(np.mean(near)))
-
+    sources = _basis(data, max(1, min(_MAX_SOURCES, data.shape[1] // 16)))
     strengths, chances = [], []
     for frequency_hz in frequencies_hz:
         harmonics_hz = harmonics_of(frequency_hz, rate_hz)
         weights = _HARMONIC_WEIGHTS[np.rint(harmonics_hz / frequency_hz).astype(int) - 1]
-        strength = weights @ [against_neighbours(each) for each in harmonics_hz] / math.fsum(weights)
-        freedom = 2 * sources * weights.sum() ** 2 / (weights @ weights)
+        basis = _whitened(sources, harmonics_hz, rate_hz)
+        strength = weights @ [_against_noise(basis, each, rate_hz) for each in harmonics_hz] / weights.sum()
+        freedom = 2 * sources.shape[1] * weights.sum() ** 2 / (weights @ weights)
         strengths.append(strength)
         chances.append(chdtrc(freedom, strength * freedom))
     return np.array(strengths), np.array(chances)

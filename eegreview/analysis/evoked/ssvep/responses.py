@@ -1,20 +1,20 @@
 """For each stimulus train: which frequency the EEG follows, whether it follows at all, and where."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 
-from eegreview.analysis.evoked.signals import electrode_signals
+from eegreview.analysis.evoked.signals import electrode_signals, good_eeg
 from eegreview.analysis.evoked.ssvep.cca import filter_bank_cca, harmonics_of, standard_cca, whitened_cca
 from eegreview.analysis.evoked.ssvep.signatures import signature_scores
 from eegreview.analysis.timefrequency.tensors import Transform
 from eegreview.base.arrays import Array
 from eegreview.base.errors import EEGReviewError
 from eegreview.base.progress import Progress, no_progress, part
-from eegreview.recording.derivations import Mixing, Wiring
+from eegreview.recording.derivations import Wiring
 from eegreview.recording.electrodes import EARS, lobe_of, mirrored, side_of, standard_electrode
 from eegreview.recording.recording import Annotation, Recording, Span
 
@@ -27,7 +27,7 @@ METHODS: dict[Method, str] = {
 }
 SHORTEST_S, UNTIMED_S, LONGEST_S = 0.5, 4.0, 30.0
 _RATE_HZ = 256.0
-_CHANCE = 0.05
+_CHANCE = 0.01  # strict, since the p-value runs low on real EEG
 
 
 @dataclass(frozen=True)
@@ -131,51 +131,68 @@ def _posterior(names: Sequence[str]) -> list[int]:
     return rows or [row for row, name in enumerate(names) if name not in EARS] or list(range(len(names)))
 
 
-def _homologous(names: Sequence[str], rows: Sequence[int]) -> tuple[list[int], list[int]]:
-    """Left rows and their right partners, occipital if possible. A lone electrode would tip the scale."""
-    known = {names[row]: row for row in rows if standard_electrode(names[row])}
-    lefts = [name for name in known if side_of(name) == "left" and mirrored(name) in known]
-    lefts = [name for name in lefts if lobe_of(name) == "occipital"] or lefts
-    return [known[name] for name in lefts], [known[mirrored(name)] for name in lefts]
+def _sides(data: Array, names: Sequence[str]) -> dict[str, Array]:
+    """The posterior signals on the "left" and "right", occipital if possible; empty without such a pair.
+
+    Only pairs count, since a lone electrode would tip the scale. Each side is taken against the front of
+    its own hemisphere where that was recorded: a double banana does not link the two.
+    """
+    lefts = [
+        name
+        for name in names
+        if standard_electrode(name) and side_of(name) == "left" and mirrored(name) in names
+    ]
+    back = [name for name in lefts if lobe_of(name) == "occipital"] or [
+        name for name in lefts if name[0] == "P"
+    ]
+    front = [name for name in lefts if name[0] in "FC"]
+    if not back:
+        return {}
+
+    def side(turn: Callable[[str], str]) -> Array:
+        behind, before = (data[[names.index(turn(name)) for name in each]] for each in (back, front))
+        return behind - before.mean(axis=0) if front else behind
+
+    return {"left": side(str), "right": side(mirrored)}
 
 
 def _amplitudes(data: Array, rate_hz: float, frequencies_hz: Array) -> Array:
-    """Channels × frequencies under a Hann window; a sine of A µV gives A."""
+    """Each channel's root sum of squares at these frequencies (Hann window); a sine of A µV gives A."""
     from scipy.signal import detrend
 
     taper = np.hanning(data.shape[1])
     waves = np.exp(-2j * np.pi * np.outer(np.arange(len(taper)), frequencies_hz) / rate_hz)
-    return 2 * np.abs((detrend(data) * taper) @ waves) / taper.sum()
+    return 2 * np.linalg.norm((detrend(data) * taper) @ waves, axis=1) / taper.sum()
 
 
-def _spectra(data: Array, rate_hz: float, top_hz: float) -> tuple[Array, Array]:
+def _mean_spectrum(data: Array, rate_hz: float, top_hz: float) -> tuple[Array, Array]:
     from scipy.signal import periodogram
 
     bins_hz, power = periodogram(data, rate_hz, "hann", 2 * data.shape[1], "linear", scaling="spectrum")
     shown = (bins_hz >= 0.5) & (bins_hz <= top_hz)
-    return bins_hz[shown], np.sqrt(2 * power[:, shown])
+    return bins_hz[shown], np.sqrt(2 * power[:, shown]).mean(axis=0)
 
 
 def _response(
     recording: Recording,
     span: Span,
-    mixing: Mixing,
-    reference: str,
+    indices: Sequence[int],
     rate_hz: float,
     detector: Detector,
     progress: Progress,
 ) -> Response:
-    block = recording.read(*span, mixing.indices, rate_hz=rate_hz, margin_s=1.0)
+    block = recording.read(*span, indices, rate_hz=rate_hz, margin_s=1.0)
     inner = block.cropped(*span)
     first = round((inner.start_s - block.start_s) * rate_hz)
     window = slice(first, first + inner.data.shape[1])
-    live = np.ptp(inner.data, axis=1) > 1e-6
     # A flat channel must not pass for a side that fails to respond.
-    kept = np.abs(mixing.matrix) @ live > np.abs(mixing.matrix) @ ~live
-    if not kept.any():
+    flat = [index for index, signal in zip(indices, inner.data, strict=True) if np.ptp(signal) < 1e-6]
+    if len(flat) == len(indices):
         raise EEGReviewError("the EEG is flat")
-    names = tuple(name for name, keep in zip(mixing.names, kept, strict=True) if keep)
-    wide = mixing.matrix[kept] @ block.data
+    # The average of a few occipital electrodes holds the response itself, so it is no reference for them.
+    whole_head = any(lobe_of(name) == "frontal" for name in Wiring(recording.channels, flat).scalp)
+    mixing, reference = electrode_signals(recording, whole_head, flat)
+    names, wide = mixing.names, mixing.matrix @ block.data[np.searchsorted(indices, mixing.indices)]
     data, rows, candidates_hz = wide[:, window], _posterior(names), detector.frequencies_hz
     strengths, chances = whitened_cca(data[rows], rate_hz, candidates_hz)
     match detector.method:
@@ -189,12 +206,12 @@ def _response(
             used = [names[row] for row in rows]
             scores = signature_scores(data[rows], rate_hz, candidates_hz, used, detector.transform, progress)
     best = int(np.argmax(scores))
-    amplitudes = np.linalg.norm(
-        _amplitudes(data, rate_hz, harmonics_of(candidates_hz[best], rate_hz)), axis=1
-    )
-    spectrum_hz, spectra = _spectra(data, rate_hz, max(30.0, 2.3 * max(candidates_hz)))
-    left, right = _homologous(names, rows)
-    sides = {"left": left, "right": right} if left else {"all": rows}
+    harmonics_hz, top_hz = harmonics_of(candidates_hz[best], rate_hz), max(30.0, 2.3 * max(candidates_hz))
+    sides = _sides(data, names)
+    sizes_uv = {side: float(_amplitudes(each, rate_hz, harmonics_hz).mean()) for side, each in sides.items()}
+    spectra = {
+        side: _mean_spectrum(each, rate_hz, top_hz) for side, each in (sides or {"all": data[rows]}).items()
+    }
     return Response(
         span=span,
         frequency_hz=candidates_hz[best],
@@ -203,11 +220,11 @@ def _response(
         p_value=min(1.0, float(chances[best]) * len(candidates_hz)),
         names=names,
         reference=reference,
-        amplitudes_uv=amplitudes,
-        spectrum_hz=spectrum_hz,
-        spectra_uv={side: spectra[chosen].mean(axis=0) for side, chosen in sides.items()},
-        left_uv=float(amplitudes[left].mean()) if left else None,
-        right_uv=float(amplitudes[right].mean()) if left else None,
+        amplitudes_uv=_amplitudes(data, rate_hz, harmonics_hz),
+        spectrum_hz=next(iter(spectra.values()))[0],
+        spectra_uv={side: spectrum for side, (_, spectrum) in spectra.items()},
+        left_uv=sizes_uv.get("left"),
+        right_uv=sizes_uv.get("right"),
     )
 
 
@@ -215,10 +232,8 @@ def detect_responses(
     recording: Recording, trains: Sequence[Annotation], detector: Detector, progress: Progress = no_progress
 ) -> list[Trial]:
     """One trial for each train, in order. Only a train's times are used, never its label."""
-    # The average of a few occipital electrodes holds the response itself, so it is no reference for them.
-    whole_head = any(lobe_of(name) == "frontal" for name in Wiring(recording.channels).scalp)
-    mixing, reference = electrode_signals(recording, average=whole_head)
-    rate_hz = min(_RATE_HZ, max(recording.channels[index].rate_hz for index in mixing.indices))
+    indices = good_eeg(recording)
+    rate_hz = min(_RATE_HZ, max(recording.channels[index].rate_hz for index in indices))
     _check(detector, rate_hz, recording.title)
     trials = []
     for number, train in enumerate(trains):
@@ -226,9 +241,7 @@ def detect_responses(
         step(0, "Looking for responses")
         try:
             span = _span(recording, train.onset_s, train.duration_s, detector)
-            trials.append(
-                Trial(train, _response(recording, span, mixing, reference, rate_hz, detector, step))
-            )
+            trials.append(Trial(train, _response(recording, span, indices, rate_hz, detector, step)))
         except EEGReviewError as problem:
             trials.append(Trial(train, None, str(problem)))
     return trials
