@@ -16,7 +16,7 @@ from eegreview.analysis.evoked.erp.study import Study, Subject, align_subjects, 
 from eegreview.base.errors import EEGReviewError
 from eegreview.base.progress import Progress, no_progress, part
 from eegreview.recording.amplitudes import require_plausible
-from eegreview.recording.markfiles.reading import read_marks
+from eegreview.recording.markfiles.reading import marks_beside
 from eegreview.recording.recording import Annotation, Recording
 from eegreview.review.folders import find_recordings
 from eegreview.review.review import Review
@@ -59,10 +59,7 @@ def _with_events(
 ) -> tuple[Recording, Sequence[Annotation]]:
     """A recording and its events. A BIDS events file beside it is the fuller account, and stands alone."""
     review = read_review(path, workspace, notices.append)
-    sidecar = path.with_name(f"{path.stem.removesuffix('_eeg')}_events.tsv")
-    if sidecar.is_file():
-        return review.cleaned, read_marks(sidecar, review.recording, notices.append)
-    return review.cleaned, confirmed_events(review)
+    return review.cleaned, marks_beside(review.recording, notices.append) or confirmed_events(review)
 
 
 def _labels(path: Path, workspace: Path | None) -> list[str]:

@@ -21,7 +21,7 @@ from eegreview.base.outputs import write_table
 from eegreview.base.progress import Progress, part
 from eegreview.gui.context import Context
 from eegreview.gui.evoked.figure import save_figure
-from eegreview.gui.evoked.flicker_figure import trial_figure
+from eegreview.gui.evoked.flicker_figure import spectrum_plot, trial_figure
 from eegreview.gui.evoked.window import PICTURES, AnalysisWindow, listing, named, number_box
 from eegreview.gui.evoked.zoom import ZoomableFigure
 from eegreview.gui.inspector.controls import Choice
@@ -177,8 +177,9 @@ class FlickerWindow(AnalysisWindow):
     def _show_trial(self) -> None:
         if self.trials and self.table.currentIndex().isValid():
             trial, view = self.trials[self.table.currentIndex().row()], self.context.view
+            plots = [spectrum_plot(trial.response, self._candidates_hz)] if trial.response else []
             self.figure.set_figure(
-                trial_figure(trial, self._when(trial), self._candidates_hz, view.old_names)
+                trial_figure(trial, self._when(trial), self._candidates_hz, view.old_names), plots
             )
             view.reveal(trial.train.onset_s, trial.train.onset_s + trial.train.duration_s)
 

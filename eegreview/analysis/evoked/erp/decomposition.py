@@ -4,7 +4,7 @@ Nothing here sees which wave is which condition or group, so the tests that foll
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -18,8 +18,8 @@ from eegreview.multiway.cp import CPModel, restarted_cp
 from eegreview.multiway.rank import RankChoice, choose_rank
 
 MAX_RANK = 80
-_RANKS = (2, 3, 4, 6, 9, 12, 16, 20, 26, 33, 42, 52, 65, MAX_RANK)
-_RANKS_AT_FIRST = 10
+_RANKS = (1, 2, 3, 4, 6, 9, 12, 16, 20, 26, 33, 42, 52, 65, MAX_RANK)
+_ENTRIES_A_COMPONENT = 4
 _FREQUENCIES = 24
 _ROW_S, _MOST_ROWS = 0.012, 160
 _RESTARTS = 4
@@ -73,12 +73,15 @@ def _tensor(
 
 
 def _rank_choice(tensor: Array, progress: Progress) -> RankChoice:
-    """Core consistency sets no bound here: as in the thesis, ERP models have far more components."""
-    first = _RANKS[:_RANKS_AT_FIRST]
-    choice = choose_rank(tensor, first, consistency_floor=None, progress=part(progress, 0, 0.6))
-    if choice.rank < first[-1]:
-        return choice
-    return choose_rank(tensor, _RANKS, consistency_floor=None, progress=part(progress, 0.6, 1))
+    """By reconstruction error, up to what core consistency allows or a quarter of the subject mode.
+
+    Core consistency alone allows too few for real ERPs, whose waves overlap. With no bound at all,
+    smooth noise keeps the error falling until single subjects have components of their own.
+    """
+    shared = tensor.shape[-1] // _ENTRIES_A_COMPONENT
+    choice = choose_rank(tensor, [rank for rank in _RANKS if rank <= max(6, shared)], progress=progress)
+    allowed = [rank for rank in choice.ranks if rank <= max(choice.max_rank, shared)]
+    return replace(choice, rank=allowed[int(np.argmin(choice.bounds[: len(allowed)]))], max_rank=allowed[-1])
 
 
 def decompose(

@@ -14,8 +14,8 @@ from eegreview.base.progress import Progress, no_progress
 from eegreview.multiway.cp import CPModel
 from eegreview.multiway.matching import recurrence
 
-MATCHING_ANGLE = 0.5
-"""Radians, as in the thesis."""
+MATCHING_ANGLE = 0.7
+"""Radians. The thesis's 0.5 loses a wave that the model has split into a slow and a fast part."""
 _SAME_COMPONENT = 0.8  # about 0.95 in each of four modes
 _LEADING = 4
 

@@ -1,0 +1,148 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from sklearn.cross_decomposition import CCA
+
+from eegreview.analysis.evoked.ssvep.cca import harmonics_of, standard_cca, whitened_cca
+from eegreview.analysis.evoked.ssvep.responses import METHODS, Detector, detect_responses
+from eegreview.analysis.evoked.ssvep.scoring import summarise, transfer_rate
+from eegreview.analysis.evoked.ssvep.trains import flash_trains, stated_frequency
+from eegreview.base.errors import EEGReviewError
+from eegreview.recording.derivations import DOUBLE_BANANA
+from eegreview.recording.electrodes import TEN_TWENTY
+from eegreview.recording.opening import open_recording
+from eegreview.recording.recording import Annotation
+from tests.evoked_making import flicker
+from tests.making import array_recording, noise
+
+DETECTOR = Detector((13.0, 17.0, 21.0))
+
+
+def detect(data, marks, detector=DETECTOR, **recording):
+    return detect_responses(
+        array_recording(data, **recording), [Annotation(*mark) for mark in marks], detector
+    )
+
+
+def test_standard_cca_is_scikit_learns():
+    times = np.arange(512) / 256
+    data = noise(2, count=4) + 6 * np.sin(2 * np.pi * 13 * times)
+    sines = np.array(
+        [wave(2 * np.pi * 13 * multiple * times) for multiple in (1, 2, 3) for wave in (np.sin, np.cos)]
+    )
+    ours, theirs = CCA(1, tol=1e-12, max_iter=5000).fit_transform(data.T, sines.T)
+    assert standard_cca(data, 256, [13])[0] == pytest.approx(np.corrcoef(ours.ravel(), theirs.ravel())[0, 1])
+
+
+@pytest.mark.parametrize(
+    "detector",
+    [
+        *(replace(DETECTOR, method=name) for name in METHODS),
+        replace(DETECTOR, method="tensor", transform="morlet"),
+    ],
+)
+def test_every_method_finds_planted_frequencies_whatever_the_labels_say(detector):
+    data, marks = flicker([17, 13, 21], 12, 12)
+    trials = detect(data, [(onset, 2, "13 Hz") for onset, _, _ in marks], detector)
+    assert [(trial.response.frequency_hz, trial.response.present) for trial in trials] == [
+        (17, True),
+        (13, True),
+        (21, True),
+    ]
+
+
+def test_rest_gets_no_response_and_is_counted():
+    summary = summarise(detect(*flicker([0, 13, 0, 21, 0])), DETECTOR.frequencies_hz)
+    assert (summary.accuracy, summary.stimulus_responses, summary.rest_without_response) == (1, 2, 3)
+    assert summary.bits_per_minute == pytest.approx(15 * np.log2(3))
+
+
+def test_coloured_noise_seldom_passes_for_a_response():
+    walks = np.cumsum(noise(400, count=6), axis=1).reshape(6, 200, 512).transpose(1, 0, 2)
+    assert np.mean([whitened_cca(walk, 256, [13])[1][0] < 0.01 for walk in walks]) < 0.03
+
+
+def test_a_harmonic_is_not_taken_for_its_half_and_mains_is_no_harmonic():
+    trials = detect(*flicker([10, 5, 20], 6, 6), Detector((5.0, 10.0, 20.0)))
+    assert [trial.response.frequency_hz for trial in trials] == [10, 5, 20]
+    assert harmonics_of(25, 256).tolist() == [25, 75]
+
+
+@pytest.mark.parametrize("bipolar", [False, True])
+@pytest.mark.parametrize(
+    ("left", "right", "words"),
+    [(20, 4, "lower on the right"), (4, 20, "lower on the left"), (20, 18, "symmetric")],
+)
+def test_left_against_right_in_referential_and_bipolar_files(bipolar, left, right, words):
+    data, marks = flicker([13], left, right)
+    labels = TEN_TWENTY
+    if bipolar:
+        data = np.array([data[TEN_TWENTY.index(a)] - data[TEN_TWENTY.index(b)] for a, b in DOUBLE_BANANA])
+        labels = ["-".join(pair) for pair in DOUBLE_BANANA]
+    response = detect(data, marks, labels=labels)[0].response
+    assert response.symmetry == words
+    assert response.left_uv == pytest.approx(left, abs=1)
+    assert response.names[response.amplitudes_uv.argmax()] == ("O1" if left > right else "O2")
+    assert response.spectrum_hz[response.spectra_uv["left" if left > right else "right"].argmax()] == 13
+
+
+def test_a_flat_electrode_is_not_a_side_that_fails_to_respond():
+    data, marks = flicker([13], 20, 20)
+    data[TEN_TWENTY.index("O1")] = 0
+    response = detect(data, marks)[0].response
+    assert "O1" not in response.names
+    assert response.symmetry in ("symmetric", "unclear")
+
+
+def test_trains_that_cannot_be_analysed_keep_their_row():
+    data, _ = flicker([13, 13])
+    data[:, -512:] = 0
+    marks = [(1, 4, ""), (5, 4, ""), (8, 4, ""), (13, 2, "")]
+    trials = detect(data, marks, replace(DETECTOR, window_s=2), segments=[(0, 6), (10, 15)])
+    assert trials[0].verdict == "Response at 13 Hz"
+    for trial, words in zip(trials[1:], ("gap", "nothing was recorded", "flat"), strict=True):
+        assert trial.response is None
+        assert words in trial.problem
+
+
+@pytest.mark.parametrize(
+    "detector", [Detector(()), Detector((200.0,)), Detector((-3.0,)), Detector((13.0,), window_s=0.1)]
+)
+def test_impossible_settings_are_refused(detector):
+    with pytest.raises(EEGReviewError):
+        detect(*flicker([13]), detector)
+
+
+def test_the_transfer_rate_is_the_thesiss():
+    assert transfer_rate(0.833, 2, 1) == pytest.approx(21.01, abs=0.1)
+    assert transfer_rate(0.2, 3, 2) == 0
+
+
+def test_labels_state_frequencies():
+    labels = ["13 Hz", "Photic 7,5Hz", "IPS 18/s", "rest", "Notch 50 Hz", "0 Hz"]
+    assert list(map(stated_frequency, labels)) == [13, 7.5, 18, None, None, None]
+
+
+def test_trains_are_found_on_the_photic_channel_across_chunks():
+    pulses = noise(90, count=1, size_uv=1)
+    for onset, frequency in ((10, 3), (55, 15)):
+        pulses[0, np.rint(256 * (onset + np.arange(10 * frequency) / frequency)).astype(int)] = 500
+    trains = flash_trains(array_recording(pulses, ["Photic"]))
+    assert [(train.onset_s, round(train.duration_s), train.label) for train in trains] == [
+        (10, 10, "Flashes at 3 Hz"),
+        (55, 10, "Flashes at 15 Hz"),
+    ]
+
+
+def test_the_default_beats_standard_cca_on_real_trials(shared_data):
+    recordings = [open_recording(path) for path in sorted((shared_data / "ssvep").glob("*.edf"))]
+
+    def accuracy(detector):
+        trials = [
+            trial for each in recordings for trial in detect_responses(each, each.annotations, detector)
+        ]
+        return summarise(trials, detector.frequencies_hz).accuracy
+
+    default = replace(DETECTOR, offset_s=2, window_s=2)
+    assert accuracy(default) >= 0.81 > accuracy(replace(default, method="cca"))
