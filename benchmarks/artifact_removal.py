@@ -146,9 +146,7 @@ def simulated() -> None:
     kept = [
         np.ptp(result.read(*span, focus).data) / np.ptp(demo.clean.read(*span, focus).data) for span in spikes
     ]
-    print(
-        f"Height of its {len(kept)} spikes after cleaning: median {np.median(kept):.2f}, least {min(kept):.2f}"
-    )
+    print(f"Its {len(kept)} spikes keep their height: median {np.median(kept):.2f}, least {min(kept):.2f}")
 
 
 def main() -> None:

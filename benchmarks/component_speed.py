@@ -1,4 +1,4 @@
-"""From click to labelled components for 60 s of 19 channels, beside the same steps on PyWavelets and TensorLy.
+"""From click to labelled components (60 s, 19 channels), beside the same steps on PyWavelets and TensorLy.
 
 python benchmarks/component_speed.py
 

@@ -58,9 +58,7 @@ def siena(folder: Path) -> None:
         origins = {row["patient"]: row for row in csv.DictReader(file, delimiter="\t")}
     recordings = {path: open_recording(path) for path in sorted(folder.glob("*/*_sz.edf"))}
     scored = [path for path in recordings if path.parent.name not in APART]
-    print(
-        f"| {len(scored)} seizures | Side and lobe right | Wrong side | Wrong lobe | No side | {' | '.join(APART)} |"
-    )
+    print(f"| {len(scored)} seizures | Right | Wrong side | Wrong lobe | No side | {' | '.join(APART)} |")
     for title, (settings, marked) in METHODS.items():
         onsets = {path: onset_of(recording, settings, marked) for path, recording in recordings.items()}
         tally: Counter[str] = Counter()

@@ -14,13 +14,12 @@ from statistics import median
 from PySide6.QtWidgets import QApplication
 
 from eegreview.analysis.components.results import kind_of
-from eegreview.gui.application import prepare, start_qt
+from eegreview.gui.application import prepare
 from eegreview.gui.inspector.feature import InspectorFeature
-from eegreview.gui.theme import LIGHT, apply_theme
+from eegreview.gui.unattended import UnattendedWindow
 from eegreview.gui.window import MainWindow
 from eegreview.recording.simulation.demo_file import demo_file
 from eegreview.recording.simulation.patient import demo_recording
-from eegreview.review.workspace import Workspace
 
 TARGET_MS = 200
 
@@ -37,37 +36,32 @@ def until_drawn(window: MainWindow, act: Callable[[], object]) -> float:
     return 1000 * (time.perf_counter() - began)
 
 
-def measure(window: MainWindow, path: Path) -> dict[str, list[float]]:
-    context = window.context
+def measure(unattended: UnattendedWindow) -> dict[str, list[float]]:
+    window, context = unattended.window, unattended.context
     found: dict[str, list[float]] = {"analyse": [], "tick": [], "untick": []}
-    until_drawn(window, lambda: context.open_recording(path))
     for seizure in demo_recording().seizures:
+        unattended.settle()
         context.view.point(*seizure)
-        until_drawn(window, lambda start_s=seizure.start_s: context.view.go_to(start_s + 10))  # type: ignore[misc]
+        context.view.go_to(seizure.start_s + 10)
+        unattended.settle()
         found["analyse"].append(until_drawn(window, lambda: context.actions.trigger("inspector.analyse")))
-        while context.jobs.running:  # the moment that a reader takes to look at the cards
-            until_drawn(window, lambda: time.sleep(0.01))
         for card in window.feature(InspectorFeature).panel.components.cards:
             if kind_of(card.component.label) and not card.component.looks_ictal:
-                found["tick"].append(until_drawn(window, card.remove.click))
-                if not context.current.removals:
-                    raise RuntimeError("the tick removed nothing")
-                found["untick"].append(until_drawn(window, card.remove.click))
+                for name, removals in (("tick", 1), ("untick", 0)):
+                    unattended.settle()
+                    found[name].append(until_drawn(window, card.remove.click))
+                    if len(context.current.removals) != removals:
+                        raise RuntimeError(f"the {name} had no effect")
     return found
 
 
 def main() -> None:
-    start_qt(offscreen=True)
-    apply_theme(LIGHT)
-    with tempfile.TemporaryDirectory() as folder, Workspace(Path(folder) / "workspace") as workspace:
-        window = MainWindow(workspace)
-        prepare(window)
-        window.showNormal()
-        window.resize(1920, 1080)
-        try:
-            found = measure(window, demo_file(Path(folder)))
-        finally:
-            window.close()
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        UnattendedWindow(Path(folder), demo_file(Path(folder)), (1920, 1080)) as unattended,
+    ):
+        prepare(unattended.window)
+        found = measure(unattended)
     for name, times_ms in found.items():
         print(
             f"{name:8} median {median(times_ms):5.0f} ms, slowest {max(times_ms):5.0f} ms, of {len(times_ms)}"

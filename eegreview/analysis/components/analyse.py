@@ -54,6 +54,9 @@ def holds(span: Span, onset_s: float, duration_s: float) -> bool:
 
 
 def analyse_signals(signals: Signals, settings: Settings, marked: bool, progress: Progress) -> Analysis:
+    # Random starts and rounding go by position. Ordered by size, swapped sides give the mirrored model.
+    names, order = signals.names, np.argsort(signals.block.data.std(axis=1), kind="stable")
+    signals, back = signals.reordered(order), np.argsort(order)
     # Labels read the signals against the median, whatever the tensor is built on.
     block = referenced(signals, "median")
     modelled = block if settings.reference == "median" else referenced(signals, settings.reference)
@@ -64,7 +67,7 @@ def analyse_signals(signals: Signals, settings: Settings, marked: bool, progress
     scalp, model = Scalp(signals.names, signals.on_scalp), fitted.model
     measured = measure(block, signals.span, scalp, tensor, model, settings.power)
     suggestions = suggest_labels(measured, scalp, marked)
-    stem = hashlib.sha256(repr((signals.span, settings, signals.names)).encode()).hexdigest()[:16]
+    stem = hashlib.sha256(repr((signals.span, settings, names)).encode()).hexdigest()[:16]
     components = []
     for index, traits in enumerate(measured.traits):
         temporal, spectral, spatial = (factor[:, index] for factor in model.factors)
@@ -74,9 +77,9 @@ def analyse_signals(signals: Signals, settings: Settings, marked: bool, progress
                 key=f"{stem}-{index + 1}",
                 temporal=temporal,
                 spectral=_signature(spectral),
-                spatial=_signature(spatial * tensor.scales[2]),
+                spatial=_signature(spatial * tensor.scales[2])[back],
                 waveform=traits.waveform,
-                evidence=traits.evidence,
+                evidence=traits.evidence[:, back],
                 share=float(model.shares[index]),
                 peak_hz=_peak_hz(traits, suggestions[index].label == "mains"),
                 electrodes=leading(traits.spatial, signals.names),
@@ -91,7 +94,7 @@ def analyse_signals(signals: Signals, settings: Settings, marked: bool, progress
     return Analysis(
         span=signals.span,
         settings=settings,
-        names=signals.names,
+        names=names,
         on_scalp=signals.on_scalp,
         times_s=tensor.times_s,
         frequencies_hz=tensor.frequencies_hz,

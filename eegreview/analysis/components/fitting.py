@@ -37,9 +37,6 @@ def _suggested_rank(choice: RankChoice, settings: Settings) -> int:
 
 def fit_components(values: Array, settings: Settings, progress: Progress) -> Fitted:
     """Fit every rank, then restart the chosen one and keep the best fit."""
-    # Random starts go by position. Ordered by size, not by name, swapped sides give the mirrored model.
-    order = np.argsort(np.einsum("tfe,tfe->e", values, values, dtype=float), kind="stable")
-    values = np.ascontiguousarray(values[:, :, order])
     choice = choose_rank(
         values,
         range(1, max(AUTOMATIC_RANKS, settings.rank or 0) + 1),
@@ -63,7 +60,6 @@ def fit_components(values: Array, settings: Settings, progress: Progress) -> Fit
     )
     best, *others = sorted([choice.models[rank - 1], *restarts], key=lambda model: -model.fit)
     ranked = np.argsort(-best.shares, kind="stable")
-    temporal, spectral, spatial = (factor[:, ranked] for factor in best.factors)
     curves = RankCurves(
         ranks=choice.ranks,
         fit=tuple(choice.fits.tolist()),
@@ -72,6 +68,6 @@ def fit_components(values: Array, settings: Settings, progress: Progress) -> Fit
         suggested=suggested,
     )
     model = replace(
-        best, weights=best.weights[ranked], factors=(temporal, spectral, spatial[np.argsort(order)])
+        best, weights=best.weights[ranked], factors=tuple(each[:, ranked] for each in best.factors)
     )
     return Fitted(model, recurrence(best, others, _RECURRING)[ranked], curves)

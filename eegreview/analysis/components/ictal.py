@@ -52,9 +52,10 @@ def _cerebral(size: Array, frequencies_hz: Array, scalp: Scalp) -> Array:
     eyes = scalp.largest(size, scalp.above_eyes)
     # The eyes' field falls steeply behind the frontal pole; a frontal seizure's does not.
     ocular = ramp(eyes / top, 0.7, 1) * ramp(eyes / (scalp.largest(size, scalp.frontal) + _TINY), 1.1, 1.6)
-    resting = ramp(scalp.largest(size, scalp.posterior | scalp.central) / top, 0.7, 0.95)
-    in_alpha_band = ramp(frequencies_hz, 7, 8) * ramp(frequencies_hz, 15, 14)
-    return (1 - ocular * ramp(frequencies_hz, 7, 4)) * (1 - 0.8 * resting * in_alpha_band)
+    alpha = ramp(scalp.largest(size, scalp.posterior | scalp.central) / top, 0.7, 0.95)
+    spindle = ramp(scalp.largest(size, scalp.frontal | scalp.central) / top, 0.7, 0.95)
+    normal = np.maximum(alpha * ramp(frequencies_hz, 7, 8), spindle * ramp(frequencies_hz, 9, 10))
+    return (1 - ocular * ramp(frequencies_hz, 7, 4)) * (1 - 0.8 * normal * ramp(frequencies_hz, 16, 14.5))
 
 
 def _unchanging(rhythms: Array) -> Array:

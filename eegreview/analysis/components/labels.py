@@ -7,7 +7,7 @@ import numpy as np
 
 from eegreview.analysis.components.ictal import HOP_S, sustained
 from eegreview.analysis.components.localization import onset_weights
-from eegreview.analysis.components.results import Label, Suggestion
+from eegreview.analysis.components.results import LOOKS_ICTAL, Label, Suggestion
 from eegreview.analysis.components.scalp import Scalp, leading, ramp
 from eegreview.analysis.components.traits import Measured, Traits
 from eegreview.base.arrays import Array
@@ -137,6 +137,11 @@ def suggest_labels(measured: Measured, scalp: Scalp, marked: bool) -> list[Sugge
     carried = _carried(measured.traits, ramp(likeness, 0.7, 0.3))
     ictal = np.maximum(belief * ramp(carried, 0.15, 0.5), rhythmic)
     ictal *= [_lies_over_evidence(each) for each in measured.traits]
+    if not scalp.placed:
+        # Inside the skull, fast activity is more likely a seizure's than a muscle's.
+        ictal = np.maximum(
+            ictal, [LOOKS_ICTAL * (found.label == "muscle" and found.score > 0) for found in artifacts]
+        )
     suggestions = []
     for index, traits in enumerate(measured.traits):
         scores = [

@@ -15,9 +15,11 @@ from eegreview.recording.recording import Span
 
 Side = Literal["left", "right", "bilateral", "unclear"]
 
-# A side needs two parts in three of plentiful evidence, and four in five of scant evidence.
-_LEAN, _SCANT_LEAN = 0.35, 0.6
+# A side needs two parts in three of plentiful evidence, and five in six of scant evidence.
+_LEAN, _SCANT_LEAN = 0.35, 0.66
 _ONE_LOBE = 0.4
+_PERSISTING_FRAMES, _CLEAR_IN_FRAME_S = 13, 0.2
+_SIGNATURE_TRUST = 0.5  # a signature mixes the onset with the spread
 _ONSET_EVIDENCE_S = 2.0
 _LITTLE_S, _SCANT_S, _PLENTY_S = 1.0, 5.0, 12.0  # seconds of clear rhythm
 _FEWEST_PAIRS = 2
@@ -79,8 +81,16 @@ def _seizure_evidence(analysis: Analysis) -> tuple[tuple[int, ...], Array]:
     return chosen, sum((_evidence_of(analysis.components[index], analysis) for index in chosen), none)
 
 
+def _persisting(evidence: Array) -> Array:
+    """Only the times when it stays at one electrode: sleep and large backgrounds leave scattered scraps."""
+    from scipy.ndimage import uniform_filter1d
+
+    around = uniform_filter1d(evidence, _PERSISTING_FRAMES, axis=0).max(axis=1, keepdims=True)
+    return evidence * ramp(around / (min(_CLEAR_IN_FRAME_S, around.max()) + 1e-12), 0.3, 0.7)
+
+
 def _first_time_s(amounts: Array, times_s: Array) -> float:
-    """When a course of evidence first holds a third of its usual peak for a second."""
+    """When the evidence is first clear, or a third of its peak, for a second."""
     held = np.minimum(amounts[:-1], amounts[1:])
     return float(times_s[np.argmax(held >= min(0.25, held.max() / 3))])
 
@@ -98,6 +108,7 @@ def localize(analysis: Analysis) -> Localization:
     """Side, lobe and leading electrodes of the earliest evidence in the seizure components."""
     chosen, evidence = _seizure_evidence(analysis)
     names, amount = analysis.names, float(evidence.sum())
+    evidence = _persisting(evidence)
     field = onset_weights(evidence) @ evidence
     field /= field.max() or 1
 
@@ -105,6 +116,8 @@ def localize(analysis: Analysis) -> Localization:
         reason: str, side: Side = "unclear", kept: Array | None = None, clarity: float = 0
     ) -> Localization:
         belief = max((analysis.components[index].confidence for index in chosen), default=0)
+        if analysis.settings.onset_from == "signature":
+            belief *= _SIGNATURE_TRUST
         return Localization(
             side=side,
             region="unclear" if side == "unclear" else _region(field * kept, names),
@@ -162,7 +175,7 @@ def spread(analysis: Analysis) -> Spread:
     """Empty but for `times_s` where no component is labelled as seizure."""
     from scipy.ndimage import uniform_filter1d
 
-    evidence, times_s = _seizure_evidence(analysis)[1], analysis.evidence_times_s
+    evidence, times_s = _persisting(_seizure_evidence(analysis)[1]), analysis.evidence_times_s
     if not evidence.any():
         return Spread(times_s, evidence, (), ())
     strength = np.sqrt(np.maximum(0, uniform_filter1d(evidence, 3, axis=0)))

@@ -2,9 +2,10 @@
 
 import math
 import uuid
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -12,12 +13,13 @@ import numpy as np
 from eegreview.analysis.components.patch import Patch
 from eegreview.base.arrays import Array
 from eegreview.base.errors import EEGReviewError
-from eegreview.recording.recording import Recording
+from eegreview.recording.recording import Recording, sample_at
 
 FORMAT_VERSION = 1
 _ARRAYS = ("filters", "patterns", "floors", "levels", "gate", "mask")
 _TILE_S = 16.0
 _CACHED_TILES = 8
+_ROUNDING_S = 1e-7
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -81,6 +83,48 @@ class Removal:
             raise EEGReviewError("A saved artifact removal is damaged.") from error
 
 
+def _overlapping(layer: Sequence[Patch], start_s: float, stop_s: float) -> Sequence[Patch]:
+    first = bisect_right(layer, start_s + _ROUNDING_S, key=lambda patch: patch.stop_s)
+    return layer[first : bisect_left(layer, stop_s - _ROUNDING_S, key=lambda patch: patch.start_s)]
+
+
+def _tile_artifact(
+    source: Recording,
+    layers: Sequence[Sequence[Patch]],
+    segment: int,
+    first: int,
+    last: int,
+    group: tuple[int, ...],
+) -> Array | None:
+    """All that is removed from samples `first` to `last` of channels of one rate; None if nothing is."""
+    rate_hz, origin_s = source.channels[group[0]].rate_hz, source.segments[segment].start_s
+    count = source.sample_count(segment, rate_hz)
+    begin, end = first, min(last, count)
+    # Each layer needs the one before it over a wider window, so the windows are planned backwards.
+    steps: list[list[tuple[Patch, int, int]]] = []
+    for layer in reversed(layers):
+        step = []
+        for patch in _overlapping(layer, origin_s + begin / rate_hz, origin_s + end / rate_hz):
+            if patch.channels[0] in group:
+                low = max(begin, sample_at(patch.start_s - origin_s, rate_hz)) - patch.reach(rate_hz)
+                high = min(end, sample_at(patch.stop_s - origin_s, rate_hz)) + patch.reach(rate_hz)
+                # Frames lie on the segment's own grid, so that neighbouring tiles share them.
+                step.append((patch, max(0, low) // patch.hop * patch.hop, min(count, high)))
+        if step:
+            steps.insert(0, step)
+            begin, end = min(begin, *(low for _, low, _ in step)), max(end, *(high for _, _, high in step))
+    if not steps:
+        return None
+    data = source.read_samples(segment, begin, end, group)
+    removed = np.zeros_like(data)
+    for step in steps:
+        left = data - removed
+        for patch, low, high in step:
+            place = [group.index(index) for index in patch.channels], slice(low - begin, high - begin)
+            removed[place] += patch.artifact(left[place], origin_s + low / rate_hz, rate_hz)
+    return removed[:, first - begin : last - begin].copy()
+
+
 class CleanedRecording(Recording):
     """`source` with the removals applied in order. Other channels and times are left sample for sample.
 
@@ -91,11 +135,11 @@ class CleanedRecording(Recording):
         super().__init__(source.header)
         self.source = source
         self.removals = tuple(removals)
-        self._layers = [layer for removal in self.removals for layer in removal.layers if layer]
         self._changed = frozenset().union(*(removal.channels for removal in self.removals))
         if not self._changed <= set(range(len(self.channels))):
             raise EEGReviewError(f"{self.title}: an artifact removal names channels that it does not have.")
-        self._tile = lru_cache(_CACHED_TILES)(self._tile_artifact)
+        layers = [layer for removal in self.removals for layer in removal.layers]
+        self._tile = lru_cache(_CACHED_TILES)(partial(_tile_artifact, source, layers))
 
     def read_samples(self, segment: int, first: int, last: int, indices: Sequence[int]) -> Array:
         data = self.source.read_samples(segment, first, last, indices)
@@ -103,44 +147,11 @@ class CleanedRecording(Recording):
         if not rows:
             return data
         rate_hz = self.channels[indices[0]].rate_hz
-        size = math.ceil(_TILE_S * rate_hz)
-        places = [self._group(rate_hz).index(indices[row]) for row in rows]
+        group = tuple(index for index in sorted(self._changed) if self.channels[index].rate_hz == rate_hz)
+        size, places = math.ceil(_TILE_S * rate_hz), [group.index(indices[row]) for row in rows]
         for origin in range(first - first % size, last, size):
-            artifact = self._tile(segment, origin, origin + size, rate_hz)
+            artifact = self._tile(segment, origin, origin + size, group)
             if artifact is not None:
                 begin, end = max(first, origin), min(last, origin + size)
                 data[rows, begin - first : end - first] -= artifact[places, begin - origin : end - origin]
         return data
-
-    def _group(self, rate_hz: float) -> list[int]:
-        return sorted(index for index in self._changed if self.channels[index].rate_hz == rate_hz)
-
-    def _tile_artifact(self, segment: int, first: int, last: int, rate_hz: float) -> Array | None:
-        """All that is removed from a tile, or None where no removal reaches."""
-        origin_s, count = self.segments[segment].start_s, self.sample_count(segment, rate_hz)
-        group = self._group(rate_hz)
-        begin, end = first, min(last, count)
-        steps: list[list[tuple[Patch, int, int]]] = []
-        for layer in reversed(self._layers):
-            step = []
-            for patch in layer:
-                low = max(begin, math.floor((patch.start_s - origin_s) * rate_hz + 1e-4))
-                high = min(end, math.ceil((patch.stop_s - origin_s) * rate_hz - 1e-4))
-                if low < high and patch.channels[0] in group:
-                    # Frames lie on the segment's own grid, so that neighbouring tiles share them.
-                    low = max(0, low - patch.reach(rate_hz)) // patch.hop * patch.hop
-                    step.append((patch, low, min(count, high + patch.reach(rate_hz))))
-            if step:
-                steps.insert(0, step)
-                begin = min(begin, *(low for _, low, _ in step))
-                end = max(end, *(high for _, _, high in step))
-        if not steps:
-            return None
-        data = self.source.read_samples(segment, begin, end, group)
-        removed = np.zeros_like(data)
-        for step in steps:
-            left = data - removed
-            for patch, low, high in step:
-                place = [group.index(index) for index in patch.channels], slice(low - begin, high - begin)
-                removed[place] += patch.artifact(left[place], origin_s + low / rate_hz, rate_hz)
-        return removed[:, first - begin : last - begin]

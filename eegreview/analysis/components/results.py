@@ -13,6 +13,7 @@ from eegreview.recording.recording import Span
 Label = Literal["seizure", "blink", "eye movement", "muscle", "heart", "electrode", "mains", "background"]
 LABELS: tuple[Label, ...] = get_args(Label)
 LABEL_TITLES: dict[Label, str] = {label: label.capitalize() for label in LABELS} | {"blink": "Eye blink"}
+LOOKS_ICTAL = 0.35
 ARTIFACT_KINDS: dict[str, tuple[Label, ...]] = {
     "mains": ("mains",),
     "electrode": ("electrode",),
@@ -90,7 +91,7 @@ class Component:
     @property
     def looks_ictal(self) -> bool:
         """Whether to ask before removing it."""
-        return self.label == "seizure" or self.suggestion.ictal >= 0.35
+        return self.label == "seizure" or self.suggestion.ictal >= LOOKS_ICTAL
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,7 +1,7 @@
 """The signals of a selection that an analysis works on, and whether it can be analysed at all."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -27,15 +27,15 @@ class Signals:
     """Scalp electrodes against their average or, if not `on_scalp`, channels as they are stored."""
 
     span: Span
-    mixing: Mixing
+    names: tuple[str, ...]
     on_scalp: bool
     block: Block
     """In µV, with up to `MARGIN_S` on each side of `span`."""
     notices: tuple[str, ...]
 
-    @property
-    def names(self) -> tuple[str, ...]:
-        return self.mixing.names
+    def reordered(self, order: Array) -> "Signals":
+        block = replace(self.block, data=self.block.data[order])
+        return replace(self, names=tuple(self.names[place] for place in order), block=block)
 
 
 def checked_span(recording: Recording, start_s: float, stop_s: float) -> Span:
@@ -116,4 +116,4 @@ def read_signals(recording: Recording, start_s: float, stop_s: float) -> Signals
     data = mixing.matrix @ (stored - stored.mean(axis=1, keepdims=True))
     if is_flat(data).all():
         raise FlatError(f"{recording.title}: every EEG channel holds the same signal; there is no field.")
-    return Signals(span, mixing, on_scalp, Block(block.start_s, rate_hz, data), notices)
+    return Signals(span, mixing.names, on_scalp, Block(block.start_s, rate_hz, data), notices)

@@ -219,6 +219,14 @@ def test_a_component_that_looks_ictal_is_not_removed_unasked(monkeypatch):
     assert recording_removal(scene.recording(scene.background() + scene.blinks())).layers == ()
 
 
+def test_fast_activity_on_channels_without_positions_is_not_taken_for_muscle_unasked():
+    scene = Scene()
+    data = scene.background() + scene.muscle()
+    assert np.array_equal(
+        cleaned(scene.recording(data, labels=[f"LH{number}" for number in range(19)])), data
+    )
+
+
 def test_removals_import_nothing_slow():
     code = "import sys, eegreview.analysis.components.removal; print('scipy' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "False\n"
