@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
-from spike_sets import Person, cached_candidates, parser_for, patient_with_foci, people
+from spike_sets import Person, labelled_candidates, parser_for, patient_with_foci, people
 
 from eegreview.analysis.spikes.examples import gather
 from eegreview.analysis.spikes.features import FEATURE_COUNT
@@ -25,8 +25,7 @@ def train_on(trained: Sequence[Person], shapes: tuple[str, ...], cache: Path | N
     """A model that has seen only these people and these families of shapes."""
     allowed = [-1, *map(list(SHAPES).index, shapes)]
     features, is_spike = [], []
-    for person in trained:
-        found, labels = cached_candidates(person, cache)
+    for found, labels in (each for person in trained for each in labelled_candidates(person, cache)):
         features.append(found[np.isin(labels, allowed)])
         is_spike.append(labels[np.isin(labels, allowed)] >= 0)
     network = fit_network(np.concatenate(features), np.concatenate(is_spike)).shifted(_PRIOR_LOG_ODDS)

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from eegreview.analysis.spikes.examples import Marked
-from eegreview.analysis.spikes.features import FEATURE_VERSION, described_chunks
+from eegreview.analysis.spikes.features import described_chunks
 from eegreview.analysis.spikes.scoring import TOLERANCE_S, distance_to_nearest
 from eegreview.analysis.spikes.sensors import sensor_sets
 from eegreview.analysis.spikes.simulated import Recipe, SpikedRecording
@@ -24,6 +24,8 @@ from eegreview.recording.recording import ArrayRecording, Header, Recording, Spa
 FOLDS = 3
 # Minutes of varied copies for each person. The headset's many people would otherwise outweigh the rest.
 _TRAINING_MINUTES = {"eegmat": 110, "eegmmidb": 400, "guinea_bissau": 130, "siena": 120}
+# Each round makes those minutes anew, with spikes from this size up.
+_SMALLEST_UV = {"training": 30.0, "clearer spikes": 44.0}
 
 
 @dataclass(frozen=True)
@@ -90,15 +92,15 @@ def _varied(source: Recording, random: np.random.Generator) -> tuple[Recording, 
     return rewired(_in_memory([names[row] for row in rows], data[rows], rate_hz), how), gain
 
 
-def training_recordings(person: Person) -> Iterator[SpikedRecording]:
-    random = np.random.default_rng(person.seed("training"))
+def training_recordings(person: Person, round_name: str) -> Iterator[SpikedRecording]:
+    random = np.random.default_rng(person.seed(round_name))
     sources = [open_recording(path) for path in person.files]
     minutes = 0.0
     while minutes < _TRAINING_MINUTES[person.source]:
         background, gain = _varied(sources[random.integers(len(sources))], random)
         minutes += background.duration_s / 60
         recipe = Recipe(
-            sizes_uv=(30.0, float(random.choice((70, 80, 120, 350))) * max(gain, 1)),
+            sizes_uv=(_SMALLEST_UV[round_name], float(random.choice((70, 80, 120, 350))) * max(gain, 1)),
             interval_s=float(random.choice((1.5, 1.8, 2.2, 3.0, 8.0))),
             foci=int(random.choice((0, 0, 1, 3))),
             run_share=0.03,
@@ -110,10 +112,9 @@ def training_recordings(person: Person) -> Iterator[SpikedRecording]:
         yield SpikedRecording(background, recipe, int(random.integers(1 << 31)))
 
 
-def labelled_candidates(person: Person) -> tuple[Array, Array]:
-    """Features, and for each the number of its spike's shape family or -1 for no spike."""
+def _round_of_candidates(person: Person, round_name: str) -> tuple[Array, Array]:
     features, labels = [], []
-    for recording in training_recordings(person):
+    for recording in training_recordings(person, round_name):
         true_s = np.array([spike.time_s for spike in recording.planted] + [np.inf])
         families = np.array([list(SHAPES).index(spike.shape) for spike in recording.planted] + [-1])
         for found in described_chunks(recording, sensor_sets(recording.channels)):
@@ -125,15 +126,18 @@ def labelled_candidates(person: Person) -> tuple[Array, Array]:
     return np.concatenate(features), np.concatenate(labels)
 
 
-def cached_candidates(person: Person, cache: Path | None) -> tuple[Array, Array]:
-    if cache is None:
-        return labelled_candidates(person)
-    path = cache / f"{person.source}-{person.name}-{FEATURE_VERSION}.npz"
-    if not path.exists():
-        cache.mkdir(parents=True, exist_ok=True)
-        np.savez(path, *labelled_candidates(person))
-    features, labels = np.load(path).values()
-    return features, labels
+def labelled_candidates(person: Person, cache: Path | None) -> Iterator[tuple[Array, Array]]:
+    """Features, and for each the number of its spike's shape family or -1 for no spike."""
+    for round_name in _SMALLEST_UV:
+        if cache is None:
+            yield _round_of_candidates(person, round_name)
+            continue
+        path = cache / f"{person.name} {round_name}.npz"
+        if not path.exists():
+            cache.mkdir(parents=True, exist_ok=True)
+            np.savez(path, *_round_of_candidates(person, round_name))
+        features, labels = np.load(path).values()
+        yield features, labels
 
 
 def patient_with_foci(person: Person, shapes: tuple[str, ...], how: str = "as recorded") -> Marked:

@@ -16,7 +16,9 @@ def background(seconds, rate=256, seed=0):
     smooth = np.exp(-np.sum((places[:, None] - places) ** 2, axis=2) / 0.5)
     white = random.normal(size=(19, round(seconds * rate)))
     hz = np.fft.rfftfreq(white.shape[1], 1 / rate)
-    data = smooth @ Filters(0.5, None).apply(np.fft.irfft(np.fft.rfft(white) / (2 + hz), white.shape[1]), rate)
+    data = smooth @ Filters(0.5, None).apply(
+        np.fft.irfft(np.fft.rfft(white) / (2 + hz), white.shape[1]), rate
+    )
     return 12 * data / data.std() + random.normal(0, 1, data.shape)
 
 

@@ -1,7 +1,9 @@
 """A review's spikes by focus, each group with its average waveform and voltage map."""
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -54,9 +56,13 @@ class SpikeGroup:
         return focus_title(self.focus) or NO_FOCUS
 
     def count(self, status: str) -> int:
-        return sum(mark.status == status for mark in self.marks)
+        return self._counts[status]
 
-    @property
+    @cached_property
+    def _counts(self) -> Counter[str]:
+        return Counter(mark.status for mark in self.marks)
+
+    @cached_property
     def standing(self) -> list[Mark]:
         """The marks that were not rejected."""
         return [mark for mark in self.marks if mark.status != "rejected"]

@@ -80,7 +80,7 @@ def _fold(
     others = [joined_trials(own) for other, own in subjects.items() if other != name]
     sides = np.concatenate([each.sides for each in subjects[name]])
     benchmark = np.delete(plain, list(subjects).index(name), axis=0)
-    result = classify_left_out(others, benchmark, joined_trials(subjects[name]), sides, layout, ranks)
+    result = Variants(others, benchmark, layout, ranks).score(joined_trials(subjects[name]), sides)
     trained = fit_model([each for each in examples if each.patient != name], load_model(), layout, ranks)
     own = [
         (each, found.peaks_s) for each, found in zip(marked, examples, strict=True) if each.patient == name
@@ -90,55 +90,59 @@ def _fold(
     }
 
 
-def classify_left_out(
-    training: Sequence[Trials],
-    benchmark: Array,
-    test: Trials,
-    sides: Array,
-    layout: Layout,
-    ranks: Sequence[int],
-) -> dict[str, Any]:
-    """The published method's results for one subject. `sides` are its trials' sides by amplitude."""
+class Variants:
+    """Every variant of the published method, trained on some subjects to be scored on others."""
 
-    def accuracy(posterior: Array) -> float:
-        return float(np.mean((posterior > 0.5) == test.is_spike))
+    def __init__(
+        self, training: Sequence[Trials], unfactorised: Array, layout: Layout, ranks: Sequence[int]
+    ) -> None:
+        self._unfactorised = unfactorised
+        self._model = model = fit_multiview(training, layout, ranks)
+        self._views = {component: model.with_view([component]) for component in model.components}
+        self._significant = model.significant(model.within_subjects())
+        self._reduced = model.reduced(self._significant)
+        self._sized = [
+            model if (size,) * 3 == tuple(ranks) else fit_multiview(training, layout, (size,) * 3)
+            for size in SIZES
+        ]
 
-    def by_side(posterior: Array) -> dict[str, float]:
-        on = {"found_left": test.is_spike & (sides < 0), "found_right": test.is_spike & (sides > 0)}
-        return {side: _mean(posterior[rows] > 0.5) for side, rows in on.items()}
+    def score(self, test: Trials, sides: Array) -> dict[str, Any]:
+        """One subject's results. `sides` are its trials' sides by amplitude."""
 
-    model = fit_multiview(training, layout, ranks)
-    views = {}
-    for component in model.components:
-        posterior = model.with_view([component]).posterior(test.tensor)
-        views[component] = {
-            "accuracy": accuracy(posterior),
-            "mean_posterior": _mean(posterior[posterior > 0.5]),
+        def accuracy(posterior: Array) -> float:
+            return float(np.mean((posterior > 0.5) == test.is_spike))
+
+        def view(component: str, posterior: Array) -> dict[str, float]:
+            found = {"accuracy": accuracy(posterior), "mean_posterior": _mean(posterior[posterior > 0.5])}
+            for name, side in (("found_left", -1), ("found_right", 1)) if component.startswith("S") else ():
+                found[name] = _mean(posterior[test.is_spike & (sides == side)] > 0.5)
+            return found
+
+        model, tensor, sided = self._model, test.tensor, test.is_spike & (sides != 0)
+        # The contrast of the sides is seldom among the first few components, so the largest model tells.
+        called = self._sized[-1].lateralise(tensor)[sided]
+        return {
+            "spikes": int(test.is_spike.sum()),
+            "accuracy": {
+                "unfactorised": accuracy(ensemble_posterior(self._unfactorised, tensor)),
+                "core": accuracy(model.posterior(tensor)),
+                "reduced": accuracy(self._reduced.posterior(tensor)),
+            },
+            "features": {
+                "unfactorised": self._unfactorised.shape[1] - 1,
+                "core": int(np.prod(model.ranks)),
+                "reduced": _mean([model.mask(kept).sum() for kept in self._significant]),
+            },
+            "accuracy_by_features": {
+                str(np.prod(each.ranks)): accuracy(each.posterior(tensor)) for each in self._sized
+            },
+            "views": {name: view(name, each.posterior(tensor)) for name, each in self._views.items()},
+            "side": {
+                "agrees": _mean(called == sides[sided]),
+                "opposite": _mean(called == -sides[sided]),
+                "unclear": _mean(called == 0),
+            },
         }
-        views[component] |= by_side(posterior) if component.startswith("S") else {}
-    significant = model.significant(model.within_subjects())
-    by_size = {}
-    for size in SIZES:
-        sized = model if (size,) * 3 == tuple(ranks) else fit_multiview(training, layout, (size,) * 3)
-        by_size[str(np.prod(sized.ranks))] = accuracy(sized.posterior(test.tensor))
-    sided = test.is_spike & (sides != 0)
-    called = model.lateralise(test.tensor)[sided]
-    return {
-        "spikes": int(test.is_spike.sum()),
-        "accuracy": {
-            "unfactorised": accuracy(ensemble_posterior(benchmark, test.tensor)),
-            "core": accuracy(model.posterior(test.tensor)),
-            "reduced": accuracy(model.reduced(significant).posterior(test.tensor)),
-        },
-        "features": {
-            "unfactorised": benchmark.shape[1] - 1,
-            "core": int(np.prod(model.ranks)),
-            "reduced": _mean([model.mask(view).sum() for view in significant]),
-        },
-        "accuracy_by_features": by_size,
-        "views": views,
-        "side": {"agrees": _mean(called == sides[sided]), "unclear": _mean(called == 0)},
-    }
 
 
 def _scan_score(recordings: Sequence[tuple[Marked, Array]], model: SpikeModel) -> dict[str, float]:

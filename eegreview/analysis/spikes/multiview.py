@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from eegreview.analysis.spikes.logistic import beats_chance, sigmoid, tuned_logistic
-from eegreview.analysis.spikes.segments import WINDOW_TIMES_S, Layout
+from eegreview.analysis.spikes.segments import FREQUENCIES_HZ, WINDOW_TIMES_S, Layout
 from eegreview.base.arrays import Array
 from eegreview.base.errors import EEGReviewError
 from eegreview.base.progress import Progress, no_progress, part
@@ -21,7 +21,7 @@ from eegreview.multiway.tucker import tucker
 MODES = "STF"
 """The letters that name spatial, temporal and spectral components: S1, T2, F4."""
 RANKS = (4, 4, 4)
-_CLEAR_ASYMMETRY = 0.02
+_CLEAR_LEAN = 0.15
 
 
 @dataclass(frozen=True)
@@ -105,16 +105,21 @@ class Multiview:
     def lateralise(self, tensor: Array) -> Array:
         """Each trial's side (-1 left, +1 right, 0 unclear) as the spatial components see its peak.
 
-        The core's middle windows are put back on the electrodes, and right is weighed against left.
+        The core is put back on the electrodes, and the rise from the outer windows to the middle ones is
+        compared with the contrast of right against left. Components that lack this contrast say nothing.
         """
         spatial, temporal, spectral = self.factors
-        middle = temporal[np.abs(WINDOW_TIMES_S) < 0.05].sum(axis=0)
-        field = spatial @ np.einsum("stfn,t,f->sn", self.project(tensor), middle, spectral.sum(axis=0))
         sides = self.layout.sides()
         if not ((sides < 0).any() and (sides > 0).any()):
-            return np.zeros(field.shape[1], int)
-        left, right = field[sides < 0].mean(axis=0), field[sides > 0].mean(axis=0)
-        return np.sign(right - left).astype(int) * (np.abs(right - left) > _CLEAR_ASYMMETRY * (right + left))
+            return np.zeros(tensor.shape[3], int)
+        contrast = (sides > 0) / np.sum(sides > 0) - (sides < 0) / np.sum(sides < 0)
+        contrast = spatial.T @ contrast / np.linalg.norm(contrast)
+        rise = temporal[np.abs(WINDOW_TIMES_S) < 0.05].mean(axis=0) - temporal[[0, -1]].mean(axis=0)
+        field = np.einsum(
+            "stfn,t,f->sn", self.project(tensor), rise, spectral[FREQUENCIES_HZ < 40].sum(axis=0)
+        )
+        lean = contrast @ field / (np.linalg.norm(field, axis=0) + 1e-9)
+        return np.sign(lean).astype(int) * (np.abs(lean) > _CLEAR_LEAN) * (contrast @ contrast > 0.5)
 
 
 def parse_view(text: str) -> tuple[str, ...]:

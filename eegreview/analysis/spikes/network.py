@@ -7,8 +7,8 @@ import numpy as np
 from eegreview.base.arrays import Array
 from eegreview.base.progress import Progress, no_progress
 
-_HIDDEN = (128, 32)
-_EPOCHS = 12
+_HIDDEN = (160, 32)
+_EPOCHS = 14
 _JITTER = 1.0  # the width of the noise on each feature, in its standard deviations
 
 
@@ -41,13 +41,15 @@ def fit_network(features: Array, is_spike: Array, progress: Progress = no_progre
     mean, spread = features.mean(axis=0, dtype=np.float32), features.std(axis=0, dtype=np.float32) + 1e-3
     scaled = features - mean
     scaled /= spread
-    learner = MLPClassifier(
-        _HIDDEN, alpha=0.12, batch_size=min(512, len(scaled)), shuffle=False, random_state=0
-    )
-    late = []
+    learner = MLPClassifier(_HIDDEN, alpha=0.12, batch_size=512, shuffle=False, random_state=0)
+    late, telling = [], np.ones(len(scaled), bool)
     for epoch in range(_EPOCHS):
         progress(epoch / _EPOCHS, "Training the network")
-        for rows in np.array_split(random.permutation(len(scaled)), len(scaled) // 8192 + 1):
+        if epoch == 1:  # most candidates are plainly no spike, and a sample of those says as much as all
+            posterior = learner.predict_proba(scaled)[:, 1]
+            telling = is_spike | (posterior >= np.quantile(posterior[~is_spike], 0.85))
+        shown = np.flatnonzero(telling | (random.random(len(scaled)) < 0.2))
+        for rows in np.array_split(random.permutation(shown), len(shown) // 8192 + 1):
             noise = _JITTER * (random.random((len(rows), scaled.shape[1]), np.float32) - 0.5)
             learner.partial_fit(scaled[rows] + noise, is_spike[rows], classes=[False, True])
         if epoch >= _EPOCHS // 2:

@@ -64,7 +64,7 @@ def find_spikes(
     kept: list[tuple[float, float, int, Array]] = []
     for found in described_chunks(recording, sets, progress):
         number = next(number for number, sensors in enumerate(sets) if sensors is found.sensors)
-        log_odds = final_log_odds(recording, model, mixing, found)
+        log_odds = _final_log_odds(recording, model, mixing, found)
         rows = np.flatnonzero(sigmoid(log_odds) >= threshold)
         kept += [(found.times_s[row], log_odds[row], number, found.maps[row].copy()) for row in rows]
     if not kept:
@@ -78,16 +78,21 @@ def find_spikes(
     return [Spike(float(times_s[row]), float(sigmoid(scores[row])), channels[row]) for row in chosen]
 
 
-def final_log_odds(recording: Recording, model: SpikeModel, mixing: Mixing | None, found: Described) -> Array:
-    """The ensemble has a say only on the shortlist, and only on its own kind of channels."""
+def _final_log_odds(
+    recording: Recording, model: SpikeModel, mixing: Mixing | None, found: Described
+) -> Array:
+    """What marks taught, and the ensemble, have a say only on the kind of channels that they came from."""
+    if not covers(model.multiview.layout, found.sensors):
+        return model.network.log_odds(model.network.hidden(found.features))
     log_odds = model.first_log_odds(found.features)
-    if mixing is not None and covers(model.multiview.layout, found.sensors):
-        rows = np.flatnonzero(log_odds > SHORTLIST)
-        tensor = spectrograms(segments(recording, mixing, found.times_s[rows]))
-        log_odds[rows] += model.blend[0] * model.ensemble_log_odds(tensor) + model.blend[1]
-        if model.in_view:
-            recognised = rows[model.in_view.posterior(tensor) >= 0.5]
-            return np.where(np.isin(np.arange(len(log_odds)), recognised), log_odds, -np.inf)
+    if mixing is None:
+        return log_odds
+    rows = np.flatnonzero(log_odds > SHORTLIST)
+    tensor = spectrograms(segments(recording, mixing, found.times_s[rows]))
+    log_odds[rows] += model.blend[0] * model.ensemble_log_odds(tensor) + model.blend[1]
+    if model.in_view:
+        recognised = rows[model.in_view.posterior(tensor) >= 0.5]
+        log_odds[~np.isin(np.arange(len(log_odds)), recognised)] = -np.inf
     return log_odds
 
 

@@ -5,7 +5,7 @@ import pytest
 from scipy import signal
 from sklearn.linear_model import LogisticRegression
 
-from eegreview.analysis.spikes.evaluation import classify_left_out, unfactorised_weights
+from eegreview.analysis.spikes.evaluation import Variants, unfactorised_weights
 from eegreview.analysis.spikes.logistic import beats_chance, fit_logistic, sigmoid, tuned_logistic
 from eegreview.analysis.spikes.multiview import Trials, fit_multiview, parse_view
 from eegreview.analysis.spikes.segments import (
@@ -149,21 +149,19 @@ def test_spatial_views_tell_the_side():
     model = fit_multiview([subject(0, -1), subject(1, 1)], CONTACTS)
     for side in (-1, 1):
         called = model.lateralise(subject(5, side).tensor)
-        assert (called[:20] == side).all() and np.mean(called[20:] == 0) > 0.5
+        assert (called[:20] == side).all()
+    blind = fit_multiview([subject(0, -1), subject(1, 1)], CONTACTS, (1, 4, 4))
+    assert not blind.lateralise(subject(5, 1).tensor).any()
 
 
 def test_a_subject_left_out_gets_every_table():
     training, test = [subject(n, -1) for n in range(2)], subject(7, -1)
-    result = classify_left_out(
-        training, unfactorised_weights(training), test, -np.ones(40), CONTACTS, (2, 3, 3)
-    )
+    variants = Variants(training, unfactorised_weights(training), CONTACTS, (2, 3, 3))
+    result = variants.score(test, -np.ones(40))
     assert result["accuracy"] == {"unfactorised": 1, "core": 1, "reduced": 1}
     assert list(result["accuracy_by_features"]) == ["1", "8", "27", "64", "125", "216"]
     assert result["views"]["S2"]["found_left"] == 1 and np.isnan(result["views"]["S2"]["found_right"])
     assert result["side"]["agrees"] == 1
     # Labels that mean nothing must score as chance does.
     shuffled = Trials(test.tensor, np.arange(40) % 2 == 0)
-    result = classify_left_out(
-        training, unfactorised_weights(training), shuffled, -np.ones(40), CONTACTS, (2, 3, 3)
-    )
-    assert result["accuracy"]["core"] == 0.5
+    assert variants.score(shuffled, -np.ones(40))["accuracy"]["core"] == 0.5
