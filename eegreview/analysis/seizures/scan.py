@@ -91,7 +91,9 @@ def scan_recording(
         return evidence, power_steps(signal)[inside]
 
     # Only recorded time takes room: each run but the last is followed by one NaN, however long its gap.
-    times_s = np.concatenate([np.arange(run.start, run.stop + 1) for run in runs or [range(0)]])[:-1]
+    times_s = np.concatenate(
+        [np.arange(run.start, run.stop + 1, dtype=np.int32) for run in runs or [range(0)]]
+    )[:-1]
     evidence = np.full(len(times_s), np.nan, np.float32)
     steps = np.zeros((len(times_s), 2), np.float16)
     done_s = 0

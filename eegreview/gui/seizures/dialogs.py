@@ -49,7 +49,8 @@ class ModelDialog(_Dialog):
         super().__init__(context, "Seizure model", "Find seizures with it")
         self._context = context
         self.choices: list[ModelChoice] = []
-        self.models = QListWidget(accessibleName="Models")
+        self.models = QListWidget()
+        self.models.setAccessibleName("Models")
         self.models.setFixedHeight(7 * self.fontMetrics().lineSpacing())
         self.description = label(role="muted", wrap=True)
         self.description.setAlignment(Qt.AlignmentFlag.AlignTop)
@@ -87,14 +88,17 @@ class LearnDialog(_Dialog):
         review = context.current
         own, unknown = other_recordings(context.workspace, review)
         self._others = [*own, *unknown]
-        self.recordings = QListWidget(accessibleName="Other recordings to learn from")
+        self.recordings = QListWidget()
+        self.recordings.setAccessibleName("Other recordings to learn from")
         self.recordings.setMaximumHeight((min(8, len(self._others)) + 2) * self.fontMetrics().lineSpacing())
         for listing in self._others:
             item = QListWidgetItem(_summary(listing.title, listing.seizures_confirmed, listing.share_read))
             item.setCheckState(Qt.CheckState.Checked if listing in own else Qt.CheckState.Unchecked)
             item.setToolTip(tooltip(str(listing.path)))
             self.recordings.addItem(item)
-        self.method = QComboBox(accessibleName="Method", visible=False)
+        self.method = QComboBox()
+        self.method.setAccessibleName("Method")
+        self.method.hide()
         for name, method in METHODS.items():
             self.method.addItem(method.title, name)
         advanced = QCheckBox("Advanced: method")

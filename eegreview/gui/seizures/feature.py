@@ -40,7 +40,9 @@ class SeizuresFeature(Feature):
         self.explaining = Explaining(context)
         self.sensitivity = Sensitivity()
         self.sensitivity.changed.connect(self._set_threshold)
-        self._buttons = {_WHY: QToolButton(text="Why this? (W)"), _LEARN: QToolButton(text="Learn…")}
+        self._buttons = {_WHY: QToolButton(), _LEARN: QToolButton()}
+        self._buttons[_WHY].setText("Why this? (W)")
+        self._buttons[_LEARN].setText("Learn…")
         self._tools = QWidget(visible=False)
         self._tools.setLayout(column(self.sensitivity, row(*self._buttons.values(), spacing=3), spacing=4))
         for action_id, tool in self._buttons.items():

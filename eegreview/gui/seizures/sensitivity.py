@@ -17,7 +17,8 @@ class Sensitivity(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self.slider = QSlider(Qt.Orientation.Horizontal, accessibleName="Seizure sensitivity")
+        self.slider = QSlider(Qt.Orientation.Horizontal)
+        self.slider.setAccessibleName("Seizure sensitivity")
         self.slider.setRange(-_STEPS, _STEPS)
         self.slider.setPageStep(2)
         self.slider.setTickInterval(_STEPS)
