@@ -3,7 +3,6 @@
 import argparse
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -12,6 +11,7 @@ from eegreview.analysis.components.results import LABEL_TITLES, Analysis
 from eegreview.analysis.components.settings import SUBSPACE_TITLES
 from eegreview.analysis.components.signals import LONGEST_S
 from eegreview.analysis.components.subspace import ElectrodePatterns, electrode_patterns
+from eegreview.analysis.components.summary import summary_of
 from eegreview.base.errors import EEGReviewError
 from eegreview.cli.component_options import add_method_arguments, settings_of
 from eegreview.cli.console import print_json, progress_bar, seconds, warn
@@ -85,21 +85,6 @@ def _span(review: Review, start_s: float | None, stop_s: float | None) -> Span:
     return Span(0.0, recording.duration_s)
 
 
-def _as_json(analysis: Analysis) -> dict[str, Any]:
-    onset = localize(analysis)
-    shared = ("confidence", "electrodes", "reason")
-    return {
-        **{name: getattr(onset, name) for name in ("side", "region", *shared, "onset_s")},
-        "start_s": analysis.span.start_s,
-        "stop_s": analysis.span.stop_s,
-        "spread": [{"electrode": name, "delay_s": delay_s} for name, delay_s in spread(analysis).arrivals],
-        "components": [
-            {name: getattr(component, name) for name in ("label", "share", "peak_hz", *shared, "recurs")}
-            for component in analysis.components
-        ],
-    }
-
-
 def _as_text(analysis: Analysis) -> list[str]:
     onset, arrivals = localize(analysis), spread(analysis).arrivals
     lines = [
@@ -144,7 +129,7 @@ def run(args: argparse.Namespace) -> int:
     for text in (*review.recording.notices, *analysis.notices):
         warn(printable(f"{args.file}: {text}"))
     if args.json:
-        print_json(_as_json(analysis))
+        print_json(summary_of(analysis))
     else:
         print("\n".join(map(printable, _as_text(analysis))))
     return 0
