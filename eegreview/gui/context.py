@@ -44,7 +44,8 @@ class Context(QObject):
         self.panels = Panels(window)
         self.banners = Banners(self.attempt)
         self.status = StatusBar(self.jobs)
-        self.toolbar = QToolBar("Toolbar", objectName="toolbar", movable=False)
+        self.toolbar = QToolBar("Toolbar", movable=False)
+        self.toolbar.setObjectName("toolbar")
         self.timeline_rows = TimelineRows(self)
         self.event_tools = QWidget()
         """Holds what features add below the list of events, through `add_event_tool`."""

@@ -62,13 +62,15 @@ class HelpFeature(Feature):
                 f"<tr><td colspan=2><h3>{heading}</h3></td></tr>{cells}<tr><td></td></tr>"
             )
             done += len(lines) + 2
-        text = QTextBrowser(accessibleName="Keys")
+        text = QTextBrowser()
+        text.setAccessibleName("Keys")
         text.setHtml(
             "<table width=100% cellpadding=4><tr>"
             + "".join(f"<td width=33%><table>{each}</table></td>" for each in columns)
             + "</tr></table>"
         )
-        dialog = QDialog(self.context.window, windowTitle="Keys")
+        dialog = QDialog(self.context.window)
+        dialog.setWindowTitle("Keys")
         dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         dialog.setLayout(column(text, row(None, button("Close", dialog.close)), margin=8))
         window = self.context.window

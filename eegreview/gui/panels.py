@@ -18,9 +18,10 @@ _AREAS = {
 
 
 def _close_button(dock: QDockWidget) -> QToolButton:
-    close = QToolButton(
-        text="×", autoRaise=True, toolTip="Close this panel", accessibleName="Close this panel"
-    )
+    close = QToolButton(autoRaise=True)
+    close.setText("×")
+    close.setToolTip("Close this panel")
+    close.setAccessibleName("Close this panel")
     close.setObjectName(dock.objectName())
     close.setFocusPolicy(Qt.FocusPolicy.NoFocus)
     close.setFixedSize(18, 18)

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import (
+    QAbstractItemView,
     QBoxLayout,
     QHBoxLayout,
     QLabel,
@@ -91,6 +92,13 @@ def row(*items: Item, margin: int = 0, spacing: int = 6) -> QBoxLayout:
 def column(*items: Item, margin: int = 0, spacing: int = 6) -> QBoxLayout:
     """Items from top to bottom; None is a stretch."""
     return _filled(QVBoxLayout(), items, margin, spacing)
+
+
+def selected_rows(view: QAbstractItemView) -> list[int]:
+    """In order, and by ranges: asking for each index would stall on a long list."""
+    selection = view.selectionModel().selection()
+    ranges = (selection.at(number) for number in range(selection.count()))
+    return sorted({number for part in ranges for number in range(part.top(), part.bottom() + 1)})
 
 
 def message_box(parent: QWidget | None, icon: QMessageBox.Icon, title: str, text: str) -> QMessageBox:

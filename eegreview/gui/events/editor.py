@@ -62,7 +62,10 @@ class MarkEditor(QDialog):
         self.onset.setValue(mark.onset_s)
         self.length.setValue(mark.duration_s)
         self.comment = QLineEdit(mark.comment)
-        self.channels = QListWidget(maximumHeight=110, flow=QListWidget.Flow.LeftToRight, isWrapping=True)
+        self.channels = QListWidget()
+        self.channels.setMaximumHeight(110)
+        self.channels.setFlow(QListWidget.Flow.LeftToRight)
+        self.channels.setWrapping(True)
         self.channels.setResizeMode(QListWidget.ResizeMode.Adjust)
         self._names = list(
             dict.fromkeys([*mark.channels, *(trace.name for trace in context.view.montage.traces)])

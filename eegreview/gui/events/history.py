@@ -17,7 +17,9 @@ class HistoryFeature(Feature):
     def __init__(self, context: Context) -> None:
         super().__init__(context)
         self.lines = QStringListModel(self)
-        entries = QListView(accessibleName="History", alternatingRowColors=True, wordWrap=True, spacing=1)
+        entries = QListView(wordWrap=True, spacing=1)
+        entries.setAccessibleName("History")
+        entries.setAlternatingRowColors(True)
         entries.setEditTriggers(QListView.EditTrigger.NoEditTriggers)
         entries.setModel(self.lines)
         self._dock = context.panels.add("history", "History", entries, "left", keys=("Ctrl+H",))

@@ -14,7 +14,7 @@ from PySide6.QtWidgets import (
 from eegreview.gui.context import Context
 from eegreview.gui.events.model import MarksModel
 from eegreview.gui.events.wording import mark_story
-from eegreview.gui.widgets import column, label, row, tooltip
+from eegreview.gui.widgets import column, label, row, selected_rows, tooltip
 from eegreview.review.marks import KINDS, STATUSES
 
 
@@ -24,10 +24,11 @@ class EventsPanel(QWidget):
         self._context, self._view = context, context.view
         self._following = False
         self.model = MarksModel(context)
-        self.search = QLineEdit(
-            placeholderText="Search marks", clearButtonEnabled=True, accessibleName="Search marks"
-        )
-        self.kinds, self.statuses = QComboBox(accessibleName="Kind"), QComboBox(accessibleName="Status")
+        self.search = QLineEdit(placeholderText="Search marks", clearButtonEnabled=True)
+        self.search.setAccessibleName("Search marks")
+        self.kinds, self.statuses = QComboBox(), QComboBox()
+        self.kinds.setAccessibleName("Kind")
+        self.statuses.setAccessibleName("Status")
         for text, kind in (("All kinds", ""), *((f"{kind.capitalize()}s", kind) for kind in KINDS)):
             self.kinds.addItem(text, kind)
         for text, status in (("Any status", ""), *((status.capitalize(), status) for status in STATUSES)):
@@ -65,7 +66,9 @@ class EventsPanel(QWidget):
         self._view.marks_selected.connect(self._follow_view)
 
     def _make_table(self) -> QTableView:
-        table = QTableView(accessibleName="Events", showGrid=False, wordWrap=False, tabKeyNavigation=False)
+        table = QTableView(showGrid=False, wordWrap=False)
+        table.setAccessibleName("Events")
+        table.setTabKeyNavigation(False)
         table.setModel(self.model)
         table.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
         table.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
@@ -83,7 +86,8 @@ class EventsPanel(QWidget):
         return table
 
     def _button(self, action_id: str, text: str) -> QToolButton:
-        widget = QToolButton(text=text)
+        widget = QToolButton()
+        widget.setText(text)
         widget.setSizePolicy(self.search.sizePolicy())
         widget.clicked.connect(lambda: self._context.actions.trigger(action_id))
         return widget
@@ -116,12 +120,7 @@ class EventsPanel(QWidget):
     def _picked(self) -> None:
         if self._following:
             return
-        ranges = self.table.selectionModel().selection()
-        marks = [
-            self.model.marks[n]
-            for i in range(ranges.count())
-            for n in range(ranges[i].top(), ranges[i].bottom() + 1)
-        ]
+        marks = [self.model.marks[number] for number in selected_rows(self.table)]
         self._following = True
         self._view.select_marks(dict.fromkeys(mark.id for mark in marks))
         self._following = False

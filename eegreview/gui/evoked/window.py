@@ -46,7 +46,9 @@ def number_box(
 
 
 def listing(name: str, headings: Sequence[str]) -> QTreeWidget:
-    tree = QTreeWidget(rootIsDecorated=False, uniformRowHeights=True)
+    tree = QTreeWidget()
+    tree.setRootIsDecorated(False)
+    tree.setUniformRowHeights(True)
     tree.setAccessibleName(name)
     tree.setHeaderLabels(list(headings))
     tree.header().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, QSize, Qt
@@ -46,7 +47,8 @@ def polyline(x: Array, y: Array) -> QPolygonF:
     polygon = QPolygonF()
     if len(x):
         polygon.resize(len(x))
-        memory = VoidPtr(polygon.data(), 16 * len(x), True)
+        # PySide's type stubs know neither this constructor nor that it gives a buffer.
+        memory: Any = VoidPtr(polygon.data(), 16 * len(x), True)  # type: ignore[call-arg, arg-type]
         points = np.frombuffer(memory, np.float64).reshape(-1, 2)
         points[:, 0], points[:, 1] = x, y
     return polygon

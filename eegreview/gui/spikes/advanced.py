@@ -55,17 +55,18 @@ class AdvancedDialog(QDialog):
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self._first = choice
         self._paths = [None, *(names := saved_models(context.workspace))]
-        self.models = QComboBox(accessibleName="Model")
+        self.models = QComboBox()
+        self.models.setAccessibleName("Model")
         self.models.addItems(["Bundled model", *names.values()])
         self.models.setCurrentIndex(self._paths.index(choice.path) if choice.path in self._paths else 0)
-        self.threshold = QDoubleSpinBox(
-            minimum=0.05, maximum=0.99, singleStep=0.05, accessibleName="Least confidence"
-        )
+        self.threshold = QDoubleSpinBox(minimum=0.05, maximum=0.99, singleStep=0.05)
+        self.threshold.setAccessibleName("Least confidence")
         self.threshold.setValue(choice.threshold)
         self.about = label(role="warning", wrap=True)
         self.ticks: dict[str, QCheckBox] = {}
         self._summaries: dict[str, ViewSummary] = {}
-        self._scroll = QScrollArea(widgetResizable=True, frameShape=QFrame.Shape.NoFrame)
+        self._scroll = QScrollArea(widgetResizable=True)
+        self._scroll.setFrameShape(QFrame.Shape.NoFrame)
         self._scroll.setFocusPolicy(Qt.FocusPolicy.NoFocus)
 
         def leave(then: Callable[[], object]) -> None:
@@ -136,7 +137,8 @@ class AdvancedDialog(QDialog):
             mode, number = MODES.index(name[0]), int(name[1:])
             if number == 1:
                 grid.addWidget(label(_MODE_TITLES[mode], "heading"), mode, 0)
-            box = self.ticks[name] = QCheckBox(name, checked=name in ticked)
+            box = self.ticks[name] = QCheckBox(name)
+            box.setChecked(name in ticked)
             here = "" if summary.posterior is None else f" · here {summary.posterior:.2f}"
             figures = label(
                 f"{100 * summary.accuracy:.0f} % accurate{here}", "" if summary.significant else "muted"

@@ -25,7 +25,7 @@ from eegreview.gui.context import Context
 from eegreview.gui.events.wording import STATUS_SIGNS, mark_story, mark_title
 from eegreview.gui.signatures.curves import polyline, round_step
 from eegreview.gui.theme import current_theme, pixel_font
-from eegreview.gui.widgets import tooltip
+from eegreview.gui.widgets import selected_rows, tooltip
 from eegreview.recording.clock import clock_text
 from eegreview.review.marks import Mark
 from eegreview.review.spike_groups import TIMES_S, Average, peak_of, signals_for, waveforms
@@ -84,10 +84,7 @@ class Gallery(QListView):
 
     @property
     def selected(self) -> list[Mark]:
-        rows = (
-            row for part in self.selectionModel().selection() for row in range(part.top(), part.bottom() + 1)
-        )
-        return [self.marks[row] for row in sorted(set(rows))]
+        return [self.marks[row] for row in selected_rows(self)]
 
     def time_text(self, mark: Mark) -> str:
         return clock_text(self.context.current.recording.start, peak_of(mark))

@@ -29,15 +29,16 @@ class TrainingDialog(QDialog):
             for listings in (workspace.recordings_of_patient(review), workspace.recordings())
         )
         self.scopes = {
-            QRadioButton(f"This recording ({confirmed:,} confirmed)", checked=True): [],
-            QRadioButton(
-                f"This patient's recordings ({len(patients) + 1})", enabled=bool(patients)
-            ): patients,
-            QRadioButton(
-                f"All recordings in the workspace ({len(everyone) + 1})", enabled=bool(everyone)
-            ): everyone,
+            QRadioButton(f"This recording ({confirmed:,} confirmed)"): [],
+            QRadioButton(f"This patient's recordings ({len(patients) + 1})"): patients,
+            QRadioButton(f"All recordings in the workspace ({len(everyone) + 1})"): everyone,
         }
-        self.name = QLineEdit(f"Spikes {now()[:16].replace('T', ' ')}", accessibleName="Name")
+        this_one, *wider = self.scopes
+        this_one.setChecked(True)
+        for choice in wider:
+            choice.setEnabled(bool(self.scopes[choice]))
+        self.name = QLineEdit(f"Spikes {now()[:16].replace('T', ' ')}")
+        self.name.setAccessibleName("Name")
         self.train_button = button("Train", self.accept, primary=True)
         self.train_button.setDefault(True)
         self.name.textChanged.connect(lambda text: self.train_button.setEnabled(bool(text.strip())))

@@ -28,9 +28,10 @@ class StartScreen(QWidget):
         for widget in (self.open, self.worklist, self.demo):
             widget.setMinimumSize(180, 38)
             widget.setAutoDefault(True)  # so that Enter presses it
-        self.recent = QTreeWidget(
-            accessibleName="Recent recordings", rootIsDecorated=False, uniformRowHeights=True
-        )
+        self.recent = QTreeWidget()
+        self.recent.setAccessibleName("Recent recordings")
+        self.recent.setRootIsDecorated(False)
+        self.recent.setUniformRowHeights(True)
         self.recent.setHeaderLabels(
             ["Patient and recording", "Recorded", "Length", "Read", "Seizures", "Waiting"]
         )

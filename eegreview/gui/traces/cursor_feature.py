@@ -69,8 +69,8 @@ class CursorFeature(Feature):
         menu = "Go/Cursor and selection"
         return [
             *(
-                Action(f"cursor.{name}", title, menu, partial(self._move, *how), (key,), 40)
-                for name, title, key, *how in steps
+                Action(f"cursor.{name}", title, menu, partial(self._move, way, fine, selecting), (key,), 40)
+                for name, title, key, way, fine, selecting in steps
             ),
             Action(
                 "cursor.up", "Cursor to the trace above", menu, partial(self._change_trace, -1), ("Up",), 40

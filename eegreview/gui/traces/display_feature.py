@@ -48,7 +48,7 @@ class DisplayFeature(Feature):
 
         def notch() -> None:
             corners = display.NOTCHES_HZ
-            self._set_filter("notch_hz", corners[(corners.index(self.view.display.filters.notch_hz) + 1) % 3])  # type: ignore[arg-type]
+            self._set_filter("notch_hz", corners[(corners.index(self.view.display.filters.notch_hz) + 1) % 3])
 
         def reset() -> None:
             usual = Display(ecg_uv_per_mm=self.view.display.ecg_uv_per_mm)

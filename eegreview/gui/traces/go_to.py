@@ -20,9 +20,11 @@ class GoToDialog(QDialog):
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self._recording, self._go = recording, go
         start = recording.start
-        self.time = QLineEdit(clock_text(start, now_s), accessibleName="Time")
+        self.time = QLineEdit(clock_text(start, now_s))
+        self.time.setAccessibleName("Time")
         self.time.selectAll()
-        self.day = QComboBox(accessibleName="Day")
+        self.day = QComboBox()
+        self.day.setAccessibleName("Day")
         # Under a day long, a clock time occurs only once and needs no date.
         days = day_number(start, recording.duration_s) if start and recording.duration_s > 86400 else 0
         self.day.addItems([f"Day {day + 1}, {date_text(start, day * 86400)}" for day in range(days)])

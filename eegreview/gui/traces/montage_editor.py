@@ -29,11 +29,16 @@ class MontageEditor(QDialog):
         self._context = context
         self._channels = context.current.recording.channels
         self.saved: str | None = None
-        self.source = QComboBox(accessibleName="Start from")
-        self.name = QLineEdit(placeholderText="A name for this montage", maxLength=40, accessibleName="Name")
-        self.rows = QListWidget(accessibleName="Traces")
+        self.source = QComboBox()
+        self.source.setAccessibleName("Start from")
+        self.name = QLineEdit(placeholderText="A name for this montage", maxLength=40)
+        self.name.setAccessibleName("Name")
+        self.rows = QListWidget()
+        self.rows.setAccessibleName("Traces")
         self.rows.setDragDropMode(QListWidget.DragDropMode.InternalMove)
-        self.first, self.second = QComboBox(accessibleName="Input 1"), QComboBox(accessibleName="Input 2")
+        self.first, self.second = QComboBox(), QComboBox()
+        self.first.setAccessibleName("Input 1")
+        self.second.setAccessibleName("Input 2")
         electrodes = [*Wiring(self._channels).electrodes, *TEN_TWENTY]
         others = [channel.name for channel in self._channels if not channel.electrode]
         self.second.addItem("(as recorded)", "")

@@ -23,7 +23,7 @@ class PagingFeature(Feature):
         self._timer = QTimer(self, singleShot=True)
         self._timer.timeout.connect(self._turn_automatically)
         self.view.page_shown.connect(self._page_shown)
-        self.view.marks_selected.connect(lambda: self.playing and self._play(False))
+        self.view.marks_selected.connect(lambda: self._play(False) if self.playing else None)
 
     def actions(self) -> list[Action]:
         view = self.view

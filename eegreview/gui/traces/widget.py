@@ -31,7 +31,9 @@ class TraceView(QWidget):
         self.dragged: Mark | None = None
         """A mark being drawn or resized, not yet saved."""
         self.per_mm, self.true_scale = 96 / 25.4, True
-        self.scroll_bar = QScrollBar(Qt.Orientation.Vertical, visible=False, maximum=0)
+        self.scroll_bar = QScrollBar(Qt.Orientation.Vertical)
+        self.scroll_bar.setVisible(False)
+        self.scroll_bar.setMaximum(0)
         self._wheel = 0.0
         self._step_s = 0.0
         self._after_paint = QTimer(self, singleShot=True, interval=0)
