@@ -31,6 +31,8 @@ class Action:
     retitle: Callable[[], str] | None = None
     """The menu's text where it varies, as "Undo" does; the help sheet keeps `title`."""
     tip: str = ""
+    needs: str = ""
+    """What to say when its key is pressed while it is not enabled."""
 
     @property
     def key_text(self) -> str:
@@ -64,6 +66,13 @@ class ActionTable:
     def trigger(self, action_id: str) -> None:
         self.refresh()
         self.qaction(action_id).trigger()
+
+    def why_nothing_happens(self, key: QKeySequence) -> str:
+        """Qt ignores the key of a disabled action, which would look like a decision that was taken."""
+        for action, item in self._built.values():
+            if self._has_review() and not item.isEnabled() and key in item.shortcuts():
+                return action.needs
+        return ""
 
     def add(self, actions: Iterable[Action], replacing: str | None = None) -> None:
         """Add actions, first dropping those whose id starts with `replacing`."""

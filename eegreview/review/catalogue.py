@@ -31,8 +31,6 @@ class Listing:
     patient: Patient
     start: str | None
     recorded_s: float
-    opened_at: str = ""
-    """When a reader last opened it (ISO 8601); empty if it has only been scanned."""
     share_read: float = 0.0
     suggestions_waiting: int = 0
     seizures_confirmed: int = 0
@@ -59,7 +57,7 @@ def listings(database: Database, recent: int | None = None) -> list[Listing]:
     """Every recording or the few `recent` files, the last opened first."""
     counted = "SELECT count(*) FROM marks WHERE review = reviews.id AND dismissed = 0 AND status ="
     rows = database.rows(
-        f"SELECT id, path, title, patient, start, recorded_s, opened_at, share_read, ({counted} 'suggested'),"
+        f"SELECT id, path, title, patient, start, recorded_s, share_read, ({counted} 'suggested'),"
         f" ({counted} 'confirmed' AND kind = 'seizure') FROM ("
         " SELECT rowid AS number, * FROM reviews WHERE ?1 IS NULL OR (opened_at != '' AND path NOT NULL)"
         " ORDER BY julianday(opened_at) DESC, number DESC LIMIT coalesce(?1, -1)"

@@ -8,19 +8,9 @@ from pathlib import Path
 
 from eegreview.base.errors import EEGReviewError
 from eegreview.base.progress import Progress, no_progress
-from eegreview.recording.opening import RECORDING_SUFFIXES
+from eegreview.recording.opening import stands_for_recording
 
 _NOT_RAW_IN_BIDS = {"code", "derivatives", "sourcedata", "stimuli"}
-# Any file of a set opens it; where its header is beside it, the header stands for the set.
-_HEADERS_OF = {
-    ".eeg": (".vhdr", ".ahdr"),
-    ".vmrk": (".vhdr",),
-    ".amrk": (".ahdr",),
-    ".dat": (".lay", ".vhdr"),
-    ".fdt": (".set",),
-    ".head": (".data",),
-}
-_NEVER_ALONE = {".vmrk", ".amrk", ".dat", ".fdt", ".head", ".pnt", ".log", ".21e"}
 
 
 def find_recordings(
@@ -56,11 +46,9 @@ def recordings_in(
         subfolders[:] = sorted(name for real, name in fresh.items() if real not in seen)
         seen.update(fresh)
         lowered = {name.lower() for name in names}
-        for file in (Path(folder, name) for name in sorted(names) if not name.startswith(".")):
-            suffix = Path(file.name.lower().replace(".fif.gz", ".fif")).suffix
-            has_header = any(file.stem.lower() + header in lowered for header in _HEADERS_OF.get(suffix, ()))
-            if suffix in RECORDING_SUFFIXES and suffix not in _NEVER_ALONE and not has_header:
-                yield file
+        for name in sorted(names):
+            if not name.startswith(".") and stands_for_recording(name, lowered):
+                yield Path(folder, name)
     # A folder that cannot be listed then fails like a bad file, and is not missed in silence.
     yield from (Path(error.filename) for error in lost)
 

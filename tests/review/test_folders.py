@@ -10,7 +10,7 @@ from eegreview.review.folders import find_recordings, output_paths
 
 
 def test_folders_give_each_recording_once(tmp_path):
-    wanted = ["bids/sub-01/eeg/sub-01_eeg.vhdr", "ward/B.EDF", "ward/derivatives/a.bdf"]
+    wanted = ["bids/sub-01/eeg/sub-01_eeg.vhdr", "ward/B.EDF", "ward/c.trc", "ward/derivatives/a.bdf"]
     others = [
         "bids/dataset_description.json",
         "bids/derivatives/sub-01_eeg.edf",

@@ -25,17 +25,24 @@ class EventsFeature(Feature):
         self._last_row = -1
 
     def actions(self) -> list[Action]:
-        def some() -> bool:
-            return bool(self.view.selected_marks)
-
-        def one() -> bool:
-            return len(self.view.selected_marks) == 1
-
-        def at_cursor() -> bool:
-            return one() and self.view.pointer.time_s is not None
-
-        def several() -> bool:
-            return len(self.view.selected_marks) > 1
+        view, decide, step = self.view, self._decide, self._step
+        triage, change = partial(Action, menu="Marks", group=10), partial(Action, menu="Marks", group=30)
+        some: dict[str, Any] = {
+            "enabled": lambda: bool(view.selected_marks),
+            "needs": "No mark is selected. Click one, or press V or N.",
+        }
+        one: dict[str, Any] = {
+            "enabled": lambda: len(view.selected_marks) == 1,
+            "needs": "Select one mark first.",
+        }
+        several: dict[str, Any] = {
+            "enabled": lambda: len(view.selected_marks) > 1,
+            "needs": "Select the marks to merge first, with Ctrl or Shift in the list.",
+        }
+        at_cursor: dict[str, Any] = {
+            "enabled": lambda: len(view.selected_marks) == 1 and view.pointer.time_s is not None,
+            "needs": "Select one mark and place the cursor first.",
+        }
 
         def new(kind: str, key: str) -> Action:
             title = (
@@ -43,47 +50,28 @@ class EventsFeature(Feature):
             )
             return Action(f"marks.{kind}", title, "Marks", partial(self._add, kind), (key,), 20)
 
-        decide, step = self._decide, self._step
         return [
-            Action("marks.next", "Next suggestion", "Marks", partial(step, 1, True), ("V",), 10),
-            Action(
-                "marks.confirm", "Confirm", "Marks", partial(decide, "confirmed"), ("C",), 10, enabled=some
-            ),
-            Action("marks.reject", "Reject", "Marks", partial(decide, "rejected"), ("X",), 10, enabled=some),
-            Action("marks.previous", "Previous suggestion", "Marks", partial(step, -1, True), ("Z",), 10),
-            Action("marks.below", "Next mark in the list", "Marks", partial(step, 1, False), ("N",), 10),
-            Action("marks.above", "Previous mark in the list", "Marks", partial(step, -1, False), ("P",), 10),
+            triage("marks.next", "Next suggestion", run=partial(step, 1, True), keys=("V",)),
+            triage("marks.confirm", "Confirm", run=partial(decide, "confirmed"), keys=("C",), **some),
+            triage("marks.reject", "Reject", run=partial(decide, "rejected"), keys=("X",), **some),
+            triage("marks.previous", "Previous suggestion", run=partial(step, -1, True), keys=("Z",)),
+            triage("marks.below", "Next mark in the list", run=partial(step, 1, False), keys=("N",)),
+            triage("marks.above", "Previous mark in the list", run=partial(step, -1, False), keys=("P",)),
             *(new(kind, key) for kind, key in _NEW_KEYS.items()),
-            Action("marks.edit", "Edit…", "Marks", self._edit, ("E",), 30, enabled=one),
-            Action(
-                "marks.onset",
-                "Onset to the cursor",
-                "Marks",
-                partial(self._edge, True),
-                ("I",),
-                30,
-                enabled=at_cursor,
+            change("marks.edit", "Edit…", run=self._edit, keys=("E",), **one),
+            change(
+                "marks.onset", "Onset to the cursor", run=partial(self._edge, True), keys=("I",), **at_cursor
             ),
-            Action(
+            change(
                 "marks.offset",
                 "End to the cursor",
-                "Marks",
-                partial(self._edge, False),
-                ("Shift+I",),
-                30,
-                enabled=at_cursor,
+                run=partial(self._edge, False),
+                keys=("Shift+I",),
+                **at_cursor,
             ),
-            Action(
-                "marks.split",
-                "Split at the cursor",
-                "Marks",
-                self._split,
-                ("Shift+S",),
-                30,
-                enabled=at_cursor,
-            ),
-            Action("marks.merge", "Merge", "Marks", self._merge, ("Shift+M",), 30, enabled=several),
-            Action("marks.delete", "Delete", "Marks", self._delete, ("Del",), 30, enabled=some),
+            change("marks.split", "Split at the cursor", run=self._split, keys=("Shift+S",), **at_cursor),
+            change("marks.merge", "Merge", run=self._merge, keys=("Shift+M",), **several),
+            change("marks.delete", "Delete", run=self._delete, keys=("Del",), **some),
             Action("marks.search", "Search marks", "Edit", self._search, ("Ctrl+F",), 30),
         ]
 

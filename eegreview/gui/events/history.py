@@ -39,6 +39,7 @@ class HistoryFeature(Feature):
                 10,
                 enabled=lambda: text() is not None,
                 retitle=lambda: f"{verb}: {text()!s:.60}" if text() else verb,
+                needs=f"There is nothing to {verb.lower()}.",
             )
 
         return [action("Undo", ("Ctrl+Z",)), action("Redo", ("Ctrl+Shift+Z", "Ctrl+Y"))]

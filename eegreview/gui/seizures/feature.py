@@ -52,7 +52,7 @@ class SeizuresFeature(Feature):
 
     def actions(self) -> list[Action]:
         running, action = self.context.jobs.is_running, partial(Action, menu="Analysis", group=10)
-        scanned = partial(action, enabled=lambda: self.scan is not None)
+        scanned = partial(action, enabled=lambda: self.scan is not None, needs="Find seizures first.")
         return [
             action(
                 _FIND,

@@ -27,6 +27,7 @@ class CleanedFeature(Feature):
                 40,
                 enabled=lambda: bool(self.context.current.removals),
                 checked=lambda: self.view.original == mode,
+                needs="Nothing is removed: this is the original EEG.",
             )
 
         return [

@@ -35,7 +35,7 @@ class MontageFeature(Feature):
             Action(
                 "view.bad", "Mark the cursor's channel bad or good", "Montage", self._toggle_bad, ("B",), 90,
                 enabled=lambda: self.view.pointer.time_s is not None and bool(self.view.montage.traces),
-                retitle=self._bad_title,
+                retitle=self._bad_title, needs="Put the cursor on a trace first, with a click or Up and Down.",
             ),
         ]  # fmt: skip
 
@@ -96,6 +96,7 @@ class MontageFeature(Feature):
             enabled=lambda: not reason,
             checked=lambda: self.view.montage.name == name,
             retitle=lambda: f"{title}: {reason[:70]}" if reason else title,
+            needs=f"{name} is not possible: {reason}.",
         )
 
     def _show(self, montage: Montage) -> None:

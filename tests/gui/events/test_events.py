@@ -105,3 +105,16 @@ def test_the_list_filters_sorts_and_searches(driver, qtbot):
     panel.table.selectRow(0)
     assert driver.page.start_s < 70 < driver.page.stop_s
     assert len(review.marks) == 4  # the letters went into the search box, not to the shortcuts
+
+
+def test_a_key_that_cannot_act_says_why(driver):
+    driver.open(array_recording(noise(30)))
+    said = []
+    driver.context.say = said.append
+    driver.press("C")
+    assert "No mark is selected" in said[-1]
+    driver.press("S", "Shift+M")
+    assert "marks to merge" in said[-1]
+    said.clear()
+    driver.press("Ctrl+F", "I")
+    assert said == [] and driver.window.focusWidget().text() == "i"
