@@ -35,7 +35,8 @@ class MontageFeature(Feature):
             Action(
                 "view.bad", "Mark the cursor's channel bad or good", "Montage", self._toggle_bad, ("B",), 90,
                 enabled=lambda: self.view.pointer.time_s is not None and bool(self.view.montage.traces),
-                retitle=self._bad_title, needs="Put the cursor on a trace first, with a click or Up and Down.",
+                retitle=self._bad_title,
+                needs="Put the cursor on a trace first, with a click or Up and Down.",
             ),
         ]  # fmt: skip
 
