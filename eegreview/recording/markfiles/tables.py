@@ -35,6 +35,8 @@ from eegreview.recording.markfiles.times import (
 from eegreview.recording.recording import Recording
 from eegreview.recording.text import counted, listed
 
+# Spreadsheets write their errors (#REF!, #NAME?, #N/A, ####) with the sign that begins a comment.
+_COMMENT = re.compile(r"#(?![A-ZÄÖÜ/0]+[!?]$|N/A$|#{3,}$)")
 _EMPTY = {"", "n/a", "na", "nan", "none", "null", "-", "–", "—", "#n/a"}
 _TOTAL = re.compile(r"(totals?|sum|summe|gesamt|totale):?", re.IGNORECASE)
 _TSE_TITLES = ["start", "stop", "label", "confidence"]
@@ -112,7 +114,7 @@ class _Table:
             self._fitted(line, row)
             for line, row in self.sheet.rows
             if row != self.sheet.titles and not _TOTAL.fullmatch(next(filter(None, row)))
-            if not row[0].startswith("#") or _is_time(self.cell(row, "onset"))
+            if not _COMMENT.match(row[0]) or _is_time(self.cell(row, "onset"))
         ]
         if named := {self.cell(row, "file") for _, row in rows} - {""}:
             own = {name for name in named if names_recording(name, self.recording)}

@@ -267,3 +267,9 @@ def test_any_damage_gives_marks_or_our_error(read, seed, damage, start):
             np.isfinite(onset_s) and 0 <= duration_s < np.inf and label
             for onset_s, duration_s, label in marks
         )
+
+
+def test_a_spreadsheets_error_is_not_taken_for_a_comment(read):
+    assert len(read(PLAIN + "# checked twice\n")) == 3
+    with pytest.raises(EEGReviewError, match="line 5: “#DIV/0!”"):
+        read(PLAIN + "#DIV/0!,20,seizure\n")
