@@ -49,10 +49,13 @@ def is_marked(marks: Iterable[Mark], span: Span) -> bool:
 
 
 def _reading_order(component: Component) -> tuple[int, float]:
-    """The seizure's components as they follow each other in time, then artifacts, then background."""
+    """The seizure's components as they follow each other in time, then artifacts, then background.
+
+    Among components of one label, the clearest comes first.
+    """
     label, weights = component.suggestion.label, component.temporal**2
     middle = weights @ np.arange(len(weights)) / (weights.sum() or 1)
-    return LABELS.index(label), middle if label == "seizure" else -component.share
+    return LABELS.index(label), middle if label == "seizure" else -component.suggestion.confidence
 
 
 def _key(span: Span) -> str:

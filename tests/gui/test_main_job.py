@@ -23,8 +23,8 @@ def export(driver, keys, target):
     driver.messages()
 
 
-def walk_the_main_job(driver, folder):
-    """Returns the confirmed seizure and the inspector's panel."""
+def walk_the_main_job(driver, folder, blink_s):
+    """There is a blink at `blink_s`. Returns the confirmed seizure and the inspector's panel."""
     review = driver.review
     driver.press("Ctrl+D")
     driver.settle()
@@ -35,22 +35,20 @@ def walk_the_main_job(driver, folder):
     driver.press("A")
     driver.settle()
     panel = driver.window.feature(InspectorFeature).panel
-    analysis = panel.session.analysis
     card = next(card for card in panel.components.cards if card.component.label == "blink")
     assert card.component.electrodes[0] in ("Fp1", "Fp2")
-    blink_s = float(analysis.times_s[card.component.temporal.argmax()])
     driver.view.reveal(blink_s)
 
     def blink_on_screen():
         driver.settle()
         picture = driver.window.traces.picture
         row = [trace.name for trace in picture.page.traces].index("Fp1-F3")
-        wave = picture.data.traces[row][0].cropped(blink_s - 0.4, blink_s + 0.4).data
+        wave = picture.data.traces[row][0].cropped(blink_s - 0.25, blink_s + 0.25).data
         return np.ptp(np.convolve(wave, np.ones(25) / 25, "valid"))
 
     before = blink_on_screen()
     card.remove.click()
-    assert blink_on_screen() < 0.7 * before
+    assert blink_on_screen() < 0.5 * before
     assert "Cleaned EEG" in driver.context.banners.texts["cleaned"]
     card.remove.click()
     assert blink_on_screen() == before
@@ -78,17 +76,22 @@ def test_on_the_demo(driver, tmp_path):
     driver.window.start.demo.click()
     driver.settle()
     assert "Simulated" in driver.context.banners.texts["simulated"]
-    seizure, panel = walk_the_main_job(driver, tmp_path)
-    truth = demo_recording().seizures
+    demo = demo_recording()
+    truth = demo.seizures
+    blink = next(span for span in demo.spans("blink") if span.start_s > truth[0].start_s + 6)
+    seizure, panel = walk_the_main_job(driver, tmp_path, sum(blink) / 2)
     assert (seizure.onset_s, seizure.stop_s) == pytest.approx(truth[0], abs=6)
     assert len(driver.review.marks) == len(truth)
     assert panel.session.localization.place == "right temporal"
 
 
-@pytest.mark.parametrize("name", ["chbmit/chb01/chb01_03_sz1.edf", "siena/PN00/PN00-1_sz.edf"])
-def test_on_real_seizures(driver, shared_data, tmp_path, name):
+@pytest.mark.parametrize(
+    ("name", "blink_s"), [("chbmit/chb01/chb01_03_sz1.edf", 47.35), ("siena/PN00/PN00-1_sz.edf", 17.7)]
+)
+def test_on_real_seizures(driver, shared_data, tmp_path, name, blink_s):
+    """The blinks' times are model-labelled, from the traces."""
     (marked,) = driver.open(shared_data / "seizures" / name).marks
-    seizure, panel = walk_the_main_job(driver, tmp_path)
+    seizure, panel = walk_the_main_job(driver, tmp_path, blink_s)
     assert seizure.overlaps(marked)
     ictal = [each for each in panel.session.analysis.components if each.label == "seizure"]
     assert ictal

@@ -1,14 +1,16 @@
 """Patches for artifacts with a fixed field, which may never pause: the eyes and loose electrodes.
 
 A minimum-variance filter reads the artifact while cancelling the brain. It is built on the brain's
-field at other frequencies, since the artifact's own band may hold no clean moment to learn from.
+field at other frequencies, and in the artifact's own band as far as that holds clean moments.
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from scipy.ndimage import maximum_filter1d, median_filter, minimum_filter1d, uniform_filter1d
 
+from eegreview.analysis.components.blinks import Blinks, find_blinks
 from eegreview.analysis.components.patch import Patch, local_power
 from eegreview.analysis.components.scalp import ramp
 from eegreview.analysis.components.stretch import TINY, Spectra, Stretch, covariance, typical_covariance
@@ -19,7 +21,9 @@ _EYE_BAND_HZ = (0.5, 6.0)
 _TELLING_BINS = 7
 _AROUND_FRAMES = 13
 _BRAIN_BAND_HZ = (9.0, 20.0)
-_RHYTHM_POINTS = 100  # enough frames × bins to learn a rhythm's field from
+_SLOW_BRAIN_HZ, _SLOW_BRAIN_WEIGHT = (1.5, 8.0), 2.0
+_ENOUGH_POINTS = 100  # frames × bins, to learn a field from
+_BLINK_REACH_S = 0.4
 
 
 def _minimum_variance(patterns: Array, brain: Array) -> Array:
@@ -44,6 +48,12 @@ def _levels(rest: Array) -> Array:
     return median_filter(np.median(rest / np.median(rest, axis=0), axis=1), _AROUND_FRAMES)
 
 
+def _learned(values: Array, weights: Array) -> Array:
+    """The brain's covariance at the weighted points, counting for less where they are few."""
+    points = np.broadcast_to(weights, values.shape[1:]).sum()
+    return min(1.0, points / _ENOUGH_POINTS) * typical_covariance(values, weights)
+
+
 def _likeness(first: Array, second: Array) -> Array:
     """For two signals' frames × bins: 1 where they are equal, -1 where opposite, 0 where one acts alone."""
     shared, total = (2 * first * second.conj()).real, np.abs(first) ** 2 + np.abs(second) ** 2
@@ -51,13 +61,10 @@ def _likeness(first: Array, second: Array) -> Array:
 
 
 def _derivations(stretch: Stretch, group: Array) -> Array | None:
-    """The left and the right electrodes of a group, each against the scalp away from the eyes."""
+    """`Scalp.by_side` as weights on the stored channels."""
     scalp, potentials = stretch.potentials
-    sides = group & (scalp.across < -0.01), group & (scalp.across > 0.01)
-    far = ~(scalp.above_eyes | scalp.beside_eyes)
-    if not (sides[0].any() and sides[1].any() and far.any()):
-        return None
-    return np.array([potentials[side].mean(axis=0) - potentials[far].mean(axis=0) for side in sides])
+    weights = scalp.by_side(group)
+    return None if weights is None else weights @ potentials
 
 
 def _regressed(values: Array, derivation: Array, brain: Array) -> Array:
@@ -74,6 +81,14 @@ def _regressed(values: Array, derivation: Array, brain: Array) -> Array:
         pattern = covariance(values, weights[:, None] / (weights.max() + TINY)) @ derivation
         derivation = np.linalg.solve(brain, pattern / (np.abs(pattern).max() + TINY))
     return pattern / (np.abs(pattern).max() + TINY)
+
+
+def _drawn_to_blinks(field: Array, blinks: Blinks, derivation: Array, stretch: Stretch) -> Array:
+    """With a few plain blinks, their own field, into which frontal slow waves cannot leak."""
+    deflections, weights = blinks.deflections(stretch.block), blinks.clarity**2
+    own = (weights * np.maximum(0, deflections @ derivation)) @ deflections
+    trust = ramp(weights.sum(), 0.5, 2.5) * own.any()
+    return trust * own / (np.abs(own).max() + TINY) + (1 - trust) * field
 
 
 def _is_sideways(field: Array, beside: Array, stretch: Stretch) -> bool:
@@ -103,18 +118,23 @@ def _in_both_eyes(slow: Array, above: Array, stretch: Stretch) -> Array:
 
 def eye_patch(stretch: Stretch, sideways: bool) -> Patch | None:
     """Blinks and vertical movements and, if `sideways`, horizontal ones."""
-    scalp = stretch.potentials[0]
+    scalp, potentials = stretch.potentials
     above, beside = (_derivations(stretch, group) for group in (scalp.above_eyes, scalp.beside_eyes))
     spectra = stretch.spectra(1.0, _BRAIN_BAND_HZ[1])
     brain, slow = stretch.brain_covariance(spectra.band(*_BRAIN_BAND_HZ)), spectra.band(*_EYE_BAND_HZ)
     rhythmic = stretch.rhythmic(spectra)
+    blinks = find_blinks(replace(stretch.block, data=potentials @ stretch.block.data), scalp)
+    between = 1 - blinks.near(spectra.times_s, _BLINK_REACH_S)
     # A seizure under way is cancelled like the rest of the brain.
-    brain += min(1.0, rhythmic.sum() / _RHYTHM_POINTS) * typical_covariance(spectra.values, rhythmic.T)
+    brain += _learned(spectra.values, rhythmic.T * between[:, None])
     fields, plausible = [], []
     if above is not None:
         slope = slow * np.arange(1, slow.shape[2] + 1)  # in which drifts count for little
         plausible.append(_in_both_eyes(slow, above, stretch))
-        fields.append(_regressed(slope * plausible[0][:, None], above.sum(axis=0), brain))
+        at_rest = between * (1 - plausible[0])
+        brain += _SLOW_BRAIN_WEIGHT * _learned(spectra.band(*_SLOW_BRAIN_HZ), at_rest[:, None])
+        field = _regressed(slope * plausible[0][:, None], above.sum(axis=0), brain)
+        fields.append(_drawn_to_blinks(field, blinks, above.sum(axis=0), stretch))
         slow = np.tensordot(_without(fields[0][:, None], brain), slow, 1)
     if beside is not None and sideways:
         # A temporal focus has much the same field, so this source needs clear proof and yields to rhythms.
@@ -126,7 +146,7 @@ def eye_patch(stretch: Stretch, sideways: bool) -> Patch | None:
             plausible.append(turning)
     if not fields:
         return None
-    return _field_patch(stretch, spectra, np.array(fields).T, brain, np.array(plausible), _EYE_TOP_HZ)
+    return _field_patch(stretch, spectra, np.array(fields).T, brain, np.array(plausible), _EYE_TOP_HZ, blinks)
 
 
 def electrode_patch(
@@ -141,8 +161,15 @@ def electrode_patch(
 
 
 def _field_patch(
-    stretch: Stretch, spectra: Spectra, patterns: Array, brain: Array, plausible: Array, top_hz: float
+    stretch: Stretch,
+    spectra: Spectra,
+    patterns: Array,
+    brain: Array,
+    plausible: Array,
+    top_hz: float,
+    blinks: Blinks | None = None,
 ) -> Patch | None:
+    """`blinks` are moments at which the first pattern's source is known to be the artifact."""
     values, filters = spectra.band(0, top_hz), _minimum_variance(patterns, brain)
     power = local_power(np.tensordot(filters, values, 1))
     rest = _rest_power(values, patterns, brain)
@@ -158,6 +185,11 @@ def _field_patch(
         2,
         4,
     )
+    if blinks is not None:
+        known = blinks.near(spectra.times_s, _BLINK_REACH_S)
+        gate[0], brief = np.maximum(gate[0], known), np.maximum(brief, known)
+        # Its power is spread thinly over a frame, which would pass much of a blink for the brain's.
+        levels = levels * (1 - 0.7 * blinks.near(spectra.times_s, 0.1))
     mask = 1 - stretch.rhythmic(spectra) * (1 - brief)
     return stretch.patch(
         spectra, (0, values.shape[2]), filters[None], patterns[None], floors, gate, mask, levels

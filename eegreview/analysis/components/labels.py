@@ -43,6 +43,9 @@ def _eyes(traits: Traits, scalp: Scalp) -> list[_Score]:
     behind = scalp.largest(np.abs(field), scalp.frontal | scalp.central)
     steep = ramp(behind / (scalp.largest(field, scalp.above_eyes) + 1e-9), 0.95, 0.7)
     vertical = slow * ramp(above, 0.7, 0.95) * steep * ramp(both_eyes, 0.1, 0.35)
+    # A wide signature is that of frontal slow waves, which only plain blinks among them can outweigh.
+    narrow = ramp(scalp.largest(sizes, scalp.frontal | scalp.central) / (above + 1e-9), 0.75, 0.45)
+    vertical *= max(narrow, 0.75 * ramp(traits.blinks, 0.5, 2))
     brief = ramp(_band_share(traits, 0, 1.4), 0.75, 0.5)
     left, right = (field[scalp.beside_eyes & side] for side in (scalp.across < 0, scalp.across > 0))
     opposed = -np.outer(left, right).min(initial=0)

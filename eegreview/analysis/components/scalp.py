@@ -45,6 +45,14 @@ class Scalp:
         """The largest of `sizes` (electrodes × ...) within a group; 0 for an empty one."""
         return sizes[group].max(axis=0, initial=0)
 
+    def by_side(self, group: Array) -> Array | None:
+        """Weights (2 × electrodes) for a group's left and right, each against the scalp far from the eyes."""
+        sides = np.array([group & (self.across < -0.01), group & (self.across > 0.01)])
+        far = ~(self.above_eyes | self.beside_eyes)
+        if not (sides.any(axis=1).all() and far.any()):
+            return None
+        return sides / sides.sum(axis=1, keepdims=True) - far / far.sum()
+
     def support(self, sizes: Array) -> Array:
         """For each electrode, the largest of its neighbours' `sizes`; without positions, of all others'."""
         return np.array([self.largest(sizes, near) for near in self._near])

@@ -18,7 +18,7 @@ from eegreview.analysis.components.tensor import referenced
 from eegreview.base.arrays import Array
 from eegreview.recording.derivations import Wiring
 from eegreview.recording.electrodes import positions
-from eegreview.recording.recording import Recording, Span
+from eegreview.recording.recording import Block, Recording, Span
 
 TINY = 1e-12
 _SMOOTH_FIELD_SHARE = 0.3
@@ -80,19 +80,19 @@ class Stretch:
         live = ~is_flat(block.cropped(*span).data) | is_flat(block.cropped(*span).data).all()
         self.indices = tuple(np.array(wanted)[live].tolist())
         self.channels = [channels[index] for index in self.indices]
-        self.rate_hz, self._start_s = rate_hz, block.start_s
-        self._data = without_level(block.data[live], rate_hz)
+        self.rate_hz = rate_hz
+        self.block = Block(block.start_s, rate_hz, without_level(block.data[live], rate_hz))
 
     def spectra(self, frame_s: float, top_hz: float = np.inf) -> Spectra:
         frames = Frames.lasting(frame_s, self.rate_hz)
         bins_hz = frames.frequencies_hz[frames.frequencies_hz < top_hz]
-        values = frames.spectra(self._data.astype(np.float32), slice(len(bins_hz)))
-        times_s = self._start_s + frames.times_s(values.shape[1])
+        values = frames.spectra(self.block.data.astype(np.float32), slice(len(bins_hz)))
+        times_s = self.block.start_s + frames.times_s(values.shape[1])
         inside = slice(*np.searchsorted(times_s, self.span))
         return Spectra(frames, values[:, inside], times_s[inside], bins_hz)
 
     def subtract(self, patch: Patch) -> None:
-        self._data -= patch.artifact(self._data, self._start_s, self.rate_hz)
+        self.block.data[:] -= patch.artifact(self.block.data, self.block.start_s, self.rate_hz)
 
     @cached_property
     def potentials(self) -> tuple[Scalp, Array]:

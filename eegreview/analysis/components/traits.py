@@ -7,6 +7,7 @@ import numpy as np
 from scipy import fft
 from scipy.ndimage import uniform_filter1d
 
+from eegreview.analysis.components.blinks import find_blinks
 from eegreview.analysis.components.frames import Frames
 from eegreview.analysis.components.ictal import FRAME_S, ictal_evidence, sustained
 from eegreview.analysis.components.scalp import Scalp
@@ -41,6 +42,8 @@ class Traits:
     beats_a_minute: float
     beat_clarity: float
     """How regular and sharp its pulses are, 0 to 1."""
+    blinks: float
+    """The number of plain blinks, each counting by how strongly the component acts then."""
     evidence: Array
     rhythm: Array
     """Its part of the ictal rhythm, frames × bins."""
@@ -119,6 +122,8 @@ def measure(
         np.tensordot(where.T, ictal.rhythm / total[..., low], 1) * when.T[:, :, None] * what[low].T[:, None]
     )
     sizes = _peak_of_one(spatial * (tensor.scales[2] ** (0.5 if power else 1))[:, None])
+    courses = _peak_of_one(temporal)
+    blinks = find_blinks(block.cropped(*span), scalp)
     traits = []
     for index in range(model.rank):
         lead = int(sizes[:, index].argmax())
@@ -133,7 +138,7 @@ def measure(
         beats_a_minute, beat_clarity = pulse(waveform.data, block.rate_hz)
         traits.append(
             Traits(
-                temporal=_peak_of_one(temporal[:, index]),
+                temporal=courses[:, index],
                 spectral=_peak_of_one(spectral[:, index]),
                 spatial=sizes[:, index],
                 frequencies_hz=tensor.frequencies_hz,
@@ -146,6 +151,7 @@ def measure(
                 mains_share=mains_share,
                 beats_a_minute=beats_a_minute,
                 beat_clarity=beat_clarity,
+                blinks=float(blinks.clarity @ np.interp(blinks.times_s, tensor.times_s, courses[:, index])),
                 evidence=evidence[:, :, index].T,
                 rhythm=rhythms[index, inside],
             )

@@ -8,7 +8,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QHideEvent
 from PySide6.QtWidgets import QApplication, QLabel, QWidget
 
-from eegreview.analysis.components.results import LABEL_TITLES
+from eegreview.analysis.components.results import LABEL_TITLES, Label
 from eegreview.gui.context import Context
 from eegreview.gui.inspector.card import Card
 from eegreview.gui.inspector.controls import ScrollingPage, show_text
@@ -59,10 +59,7 @@ class ComponentsPage(QWidget):
             if card.waveform.isChecked():
                 self._show_waveform(card, True)
         counts = Counter(component.label for component in components)
-        links = (
-            _LINK.format(name, LABEL_TITLES[name] + f" ×{count}" * (count > 1))
-            for name, count in counts.items()
-        )
+        links = (_LINK.format(name, _counted(name, count)) for name, count in counts.items())
         self.contents.setText(" · ".join(links))
         self._show_removals()
 
@@ -114,6 +111,12 @@ class ComponentsPage(QWidget):
         block = Block(analysis.waveform_start_s, analysis.waveform_rate_hz, component.waveform)
         name = self._context.spell(f"#{card.index + 1} at {component.electrodes[0]}")
         self._context.view.set_waveform(Waveform(name, block, role_of(component)) if shown else None)
+
+
+def _counted(name: Label, count: int) -> str:
+    """An evolving seizure takes several components, which must not read as several seizures."""
+    several = f" in {count} parts" if name == "seizure" else f" ×{count}"
+    return LABEL_TITLES[name] + several * (count > 1)
 
 
 def _shading_of(card: Card) -> Shading:

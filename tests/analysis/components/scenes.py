@@ -35,16 +35,16 @@ class Scene:
     def during(self, start_s, stop_s):
         return np.clip(np.minimum(self.t - start_s, stop_s - self.t) / 0.3, 0, 1)
 
-    def _coloured(self, count, gain):
+    def coloured(self, count, gain):
         spectrum = np.fft.rfft(self.random.normal(size=(count, len(self.t))))
         signals = np.fft.irfft(spectrum * gain(np.fft.rfftfreq(len(self.t), 1 / self.rate)), len(self.t))
         return signals / signals.std()
 
     def background(self):
         mixing = np.hstack([field(name) for name in TEN_TWENTY])
-        slope = self._coloured(19, lambda hz: hz / (1 + hz) ** 2.2)
-        alpha = self._coloured(1, lambda hz: np.exp(-((hz - 10) ** 2)))
-        return 7 * mixing @ slope + 12 * field("O1", "O2") * alpha + 0.3 * self._coloured(19, np.ones_like)
+        slope = self.coloured(19, lambda hz: hz / (1 + hz) ** 2.2)
+        alpha = self.coloured(1, lambda hz: np.exp(-((hz - 10) ** 2)))
+        return 7 * mixing @ slope + 12 * field("O1", "O2") * alpha + 0.3 * self.coloured(19, np.ones_like)
 
     def seizure(self, *electrodes, start_s=8, stop_s=26, hz=(7, 4), size=70):
         phase = 2 * np.pi * np.cumsum(np.interp(self.t, [start_s, stop_s], hz)) / self.rate
@@ -65,7 +65,7 @@ class Scene:
         )
 
     def muscle(self, electrode="T7", spans=((3, 5), (14, 17))):
-        fast = self._coloured(19, lambda hz: (hz > 18) * (hz < 90) * 1.0)
+        fast = self.coloured(19, lambda hz: (hz > 18) * (hz < 90) * 1.0)
         return 35 * field(electrode, width=0.5) * fast * sum(self.during(*span) for span in spans)
 
     def heart(self):
