@@ -45,6 +45,8 @@ def _parse(words: list[str]) -> argparse.Namespace:
     )
     options, words = shared.parse_known_args(words)
     if not words or words[0] not in (*COMMANDS, "-h", "--help", "--version"):
+        if words[1:] and not Path(words[0]).exists():
+            raise EEGReviewError(f"{words[0]}: there is no such command; see eegreview --help.")
         words = ["open", *words]
     parser = argparse.ArgumentParser(
         prog="eegreview",
@@ -69,6 +71,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     multiprocessing.freeze_support()
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # µV must not stop a command in an ASCII pipe
+    args = argparse.Namespace(workspace=None)
     try:
         args = _parse(list(sys.argv[1:] if argv is None else argv))
         return int(args._run(args) or 0)
@@ -83,4 +86,10 @@ def main(argv: Sequence[str] | None = None) -> int:
         return 1
     except OSError as error:
         print(f"eegreview: {error.filename or 'system error'}: {error.strerror or error}.", file=sys.stderr)
+        return 1
+    except Exception as error:
+        from eegreview.review.log import explain_failure
+        from eegreview.review.workspace import workspace_folder
+
+        print(f"eegreview: {explain_failure(workspace_folder(args.workspace), error)}", file=sys.stderr)
         return 1
