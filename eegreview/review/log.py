@@ -60,7 +60,7 @@ def log_error(workspace_folder: Path, error: BaseException) -> Path | None:
 
 
 def explain_failure(workspace_folder: Path, error: Exception) -> str:
-    """Why a command or one of many recordings failed, in words for the reader. A fault of our own is logged too."""
+    """Why a command or a recording failed, in words for the reader. A fault of our own is logged too."""
     if isinstance(error, EEGReviewError):
         return str(error)
     log = log_error(workspace_folder, error)
