@@ -11,7 +11,7 @@ from pathlib import Path
 
 import mne
 import numpy as np
-from scipy.signal import welch
+from scipy.signal import find_peaks, welch
 from spike_sets import parser_for
 
 from eegreview.analysis.components.cleaning import recording_removal
@@ -19,6 +19,7 @@ from eegreview.analysis.components.removal import CleanedRecording
 from eegreview.base.arrays import Array
 from eegreview.recording.derivations import LEFT_TEMPORAL, RIGHT_TEMPORAL, Wiring
 from eegreview.recording.electrodes import lobe_of
+from eegreview.recording.filters import Filters
 from eegreview.recording.opening import open_recording
 from eegreview.recording.recording import ArrayRecording, Recording, Span
 from eegreview.recording.simulation.patient import demo_recording
@@ -103,7 +104,9 @@ def peak_kept(before: Array, after: Array, rate_hz: float) -> float:
 
     Spectra are medians over time, so that passing artifacts are less often taken for the rhythm.
     """
-    bins_hz, (was, is_now) = welch([before, after], rate_hz, nperseg=round(2 * rate_hz), average="median")
+    bins_hz, (was, is_now) = welch(
+        np.array([before, after]), rate_hz, nperseg=round(2 * rate_hz), average="median"
+    )
     height = was * bins_hz * ((bins_hz >= 3) & (bins_hz <= 12))
     row, peak = np.unravel_index(height.argmax(), height.shape)
     near = np.abs(bins_hz - bins_hz[peak]) <= 1
@@ -134,6 +137,45 @@ def seizures(title: str, paths: list[Path], clean: Callable[[Recording], Array])
     print(f"| {title} | {len(paths)} | {' | '.join(cells)} | {low} |", flush=True)
 
 
+def mean_blink(path: Path) -> tuple[dict[str | None, float], Array, Array]:
+    """A real recording's blink: its size at each electrode, and its times and course; 1 at Fp1's peak."""
+    recording = open_recording(path)
+    names, rate_hz = [each.name for each in recording.channels], recording.channels[0].rate_hz
+    data, half = Filters(0.3, 15.0).apply(samples(recording), rate_hz), round(0.3 * rate_hz)
+    peaks = find_peaks(data[names.index("Fp1"), half:-half], height=200, distance=2 * half)[0]
+    blink = np.mean([data[:, peak : peak + 2 * half + 1] for peak in peaks], axis=0)
+    blink -= blink[:, :1]
+    blink -= np.median(blink, axis=0)
+    course = blink[names.index("Fp1")]
+    field = dict(zip(names, blink @ course / (course @ course), strict=True))
+    taper = np.minimum(1, 3 * np.hanning(len(course)))
+    return field, np.arange(-half, half + 1) / rate_hz, course / course[half] * taper
+
+
+def blinks_in_seizures(title: str, paths: list[Path], size_uv: float, source: Path) -> None:
+    """A blink about every 5 s is added. What is left is the part of it that stays after cleaning."""
+    (field, times_s, course), random, left = mean_blink(source), np.random.default_rng(0), []
+    for recording in map(open_recording, paths):
+        block = recording.read(0, recording.duration_s, range(len(recording.channels)))
+        train = sum(
+            random.uniform(0.7, 1.3)
+            * np.interp(
+                (block.times_s - time_s - random.uniform(-1.5, 1.5)) / random.uniform(0.8, 1.4),
+                times_s,
+                course,
+            )
+            for time_s in np.arange(2.5, recording.duration_s - 2, 5)
+        )
+        sizes = [field.get(each.electrode, 0) - field.get(each.reference, 0) for each in recording.channels]
+        blinks = size_uv * np.outer(sizes, train)
+        change = ours(ArrayRecording(recording.header, block.data + blinks)) - ours(recording)
+        left.append(np.vdot(change, blinks) / np.vdot(blinks, blinks))
+    print(
+        f"| {title} | {len(paths)} | {size_uv:g} µV | {np.mean(left):.2f} | {np.median(left):.2f} |",
+        flush=True,
+    )
+
+
 def simulated() -> None:
     demo = demo_recording(short=True, seed=1)
     source, clean, cleaned = samples(demo.recording), samples(demo.clean), ours(demo.recording)
@@ -159,7 +201,12 @@ def main() -> None:
     siena = sorted(data.glob("seizures/siena/*/*_sz.edf"))
     seizures("Siena, EEG Review", siena, ours)
     seizures("Siena, MNE FastICA, automatic", siena, lambda recording: FastICA(recording).automatic())
-    seizures("CHB-MIT, EEG Review", sorted(data.glob("seizures/chbmit/*/*_sz1.edf")), ours)
+    chbmit = sorted(data.glob("seizures/chbmit/*/*_sz1.edf"))
+    seizures("CHB-MIT, EEG Review", chbmit, ours)
+    print("\n| Blinks added to seizures | Seizures | Size | Mean left | Median left |")
+    source = data / "artifacts" / "real" / "eegmmidb_S001R01_64ch_blinks.edf"
+    blinks_in_seizures("Siena", siena, 150, source)
+    blinks_in_seizures("CHB-MIT, every third", chbmit[::3], 300, source)
     simulated()
 
 
