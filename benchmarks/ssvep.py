@@ -4,6 +4,7 @@ python benchmarks/ssvep.py [DATA]
 """
 
 import argparse
+from collections import Counter
 from dataclasses import replace
 from pathlib import Path
 
@@ -30,22 +31,24 @@ def main() -> None:
     recordings = [open_recording(path) for path in sorted((data / "ssvep").glob("*.edf"))]
     print(
         "| Method | Accuracy | By subject | bits/min | Response at the "
-        "right frequency | No response at rest |"
+        "right frequency | No response at rest | Left against right |"
     )
     for title, detector in DETECTORS.items():
         found = [detect_responses(each, each.annotations, detector) for each in recordings]
-        total = summarise([trial for trials in found for trial in trials], detector.frequencies_hz)
+        pooled = [trial for trials in found for trial in trials]
+        total = summarise(pooled, detector.frequencies_hz)
+        sides = Counter(each.response.symmetry for each in pooled if each.response and each.response.present)
         each = " ".join(
             f"{100 * (summarise(trials, detector.frequencies_hz).accuracy or 0):.0f}" for trials in found
         )
         print(
             f"| {title} | {total.accuracy:.1%} | {each} | {total.bits_per_minute:.1f} "
             f"| {total.stimulus_responses}/{total.stimulus_trials} "
-            f"| {total.rest_without_response}/{total.rest_trials} |",
+            f"| {total.rest_without_response}/{total.rest_trials} | {dict(sides)} |",
             flush=True,
         )
     print("False responses in EEG recorded without flicker, 4 s windows:")
-    for source in ("eegmat", "eegmmidb"):
+    for source in ("eegmat", "eegmmidb", "guinea_bissau"):
         for frequencies_hz in (DEFAULT.frequencies_hz, (6.0, 10.0, 15.0)):
             present = []
             for path in sorted((data / "background" / source).rglob("*.edf")):

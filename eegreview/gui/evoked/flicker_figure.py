@@ -46,17 +46,19 @@ def trial_figure(trial: Trial, when: str, candidates_hz: Sequence[float], old_na
         scalp, numbers = cells(below, [1, 1])
         title = (
             f"Amplitude at {response.frequency_hz:g} Hz and harmonics, "
-            f"up to {response.amplitudes_uv.max():.2g} µV (reference: {response.reference})"
+            f"up to {response.amplitudes_uv.max():.1f} µV (reference: {response.reference})"
         )
         scalp = caption(painter, scalp, title, theme)
         paint_scalp_map(painter, scalp, response.names, response.amplitudes_uv, theme, old_names=old_names)
-        sides, fits = cells(numbers, [1], [1, 2])
+        sides, fits = cells(numbers, [1], [2, 3])
         if response.left_uv is None or response.right_uv is None:
             caption(painter, sides, "Left against right: there is no pair of posterior electrodes.", theme)
         else:
             sides = caption(painter, sides, f"Left against right: {response.symmetry}", theme)
-            names = f"Left {response.left_uv:.2g} µV", f"Right {response.right_uv:.2g} µV"
-            paint_bars(painter, sides, names, np.array([response.left_uv, response.right_uv]), theme)
+            sizes_uv = {"Left": response.left_uv, "Right": response.right_uv, "Noise": response.noise_uv}
+            names = [f"{name} {size_uv:.1f} µV" for name, size_uv in sizes_uv.items()]
+            # Blue would mean left.
+            paint_bars(painter, sides, names, np.array(list(sizes_uv.values())), theme, role="note")
         fits = caption(painter, fits, "How well each frequency fits", theme)
         paint_bars(painter, fits, [f"{each:g} Hz" for each in candidates_hz], response.scores, theme)
 

@@ -87,6 +87,15 @@ def test_left_against_right_in_referential_and_bipolar_files(bipolar, left, righ
     assert response.spectrum_hz[response.spectra_uv["left" if left > right else "right"].argmax()] == 13
 
 
+def test_muscle_on_one_side_does_not_make_the_other_lower():
+    data, marks = flicker([13], 6, 6)
+    data[TEN_TWENTY.index("O2")] += noise(6, count=1, size_uv=150, seed=3)[0]
+    response = detect(data, marks)[0].response
+    assert response.present
+    assert response.right_uv > 2 * response.left_uv
+    assert response.symmetry == "unclear"
+
+
 def test_a_flat_electrode_is_not_a_side_that_fails_to_respond():
     data, marks = flicker([13], 20, 20)
     data[TEN_TWENTY.index("O1")] = 0

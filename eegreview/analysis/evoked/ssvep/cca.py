@@ -22,6 +22,12 @@ def harmonics_of(frequency_hz: float, rate_hz: float, count: int = HARMONICS) ->
     return np.r_[frequency_hz, multiples[clear]]
 
 
+def neighbours_of(frequency_hz: float, rate_hz: float, samples: int) -> Array:
+    """Frequencies just clear of a response in a window of this length, at which to measure the noise."""
+    near_hz = frequency_hz + _NEIGHBOUR_BINS * rate_hz / samples
+    return near_hz[(near_hz > 0) & (near_hz < rate_hz / 2)]
+
+
 def _basis(rows: Array, most: int | None = None) -> Array:
     """Orthonormal columns that span the centred rows; flat and duplicated rows add none."""
     vectors, sizes, _ = np.linalg.svd((rows - rows.mean(axis=1, keepdims=True)).T, full_matrices=False)
@@ -92,8 +98,7 @@ def _against_noise(basis: Array, frequency_hz: float, rate_hz: float) -> float:
         squares = np.minimum(_correlations(basis, np.array([at_hz]), rate_hz) ** 2, 1 - 1e-9)
         return float(-np.log1p(-squares).sum() * (count - sources / 2 - 2) / (2 * max(1, sources)))
 
-    near_hz = frequency_hz + _NEIGHBOUR_BINS * rate_hz / count
-    near = [statistic(each) for each in near_hz if 0 < each < rate_hz / 2]
+    near = [statistic(each) for each in neighbours_of(frequency_hz, rate_hz, count)]
     return statistic(frequency_hz) / max(1.0, float(np.mean(near)))
 
 

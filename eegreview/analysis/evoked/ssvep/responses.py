@@ -8,7 +8,13 @@ from typing import Literal
 import numpy as np
 
 from eegreview.analysis.evoked.signals import electrode_signals, good_eeg
-from eegreview.analysis.evoked.ssvep.cca import filter_bank_cca, harmonics_of, standard_cca, whitened_cca
+from eegreview.analysis.evoked.ssvep.cca import (
+    filter_bank_cca,
+    harmonics_of,
+    neighbours_of,
+    standard_cca,
+    whitened_cca,
+)
 from eegreview.analysis.evoked.ssvep.signatures import signature_scores
 from eegreview.analysis.timefrequency.tensors import Transform
 from eegreview.base.arrays import Array
@@ -27,7 +33,8 @@ METHODS: dict[Method, str] = {
 }
 SHORTEST_S, UNTIMED_S, LONGEST_S = 0.5, 4.0, 30.0
 _RATE_HZ = 256.0
-_CHANCE = 0.01  # strict, since the p-value runs low on real EEG
+_CHANCE = 0.001  # strict, since the p-value runs low on real EEG
+_CLEAR_OF_NOISE = 2.0
 
 
 @dataclass(frozen=True)
@@ -61,6 +68,8 @@ class Response:
     """The posterior channels' mean amplitude spectrum: "left" and "right", or else "all"."""
     left_uv: float | None
     right_uv: float | None
+    noise_uv: float
+    """The same measure beside the harmonics, on the noisier side."""
 
     @property
     def present(self) -> bool:
@@ -72,10 +81,16 @@ class Response:
 
     @property
     def symmetry(self) -> str:
-        """A side is "lower" when it has under half the other's amplitude."""
+        """A side is "lower" when it has under half the other's amplitude.
+
+        A response that does not stand clear of the noise is "unclear": muscle on one side would decide.
+        """
         if not self.present or self.left_uv is None or self.right_uv is None:
             return "unclear"
-        if min(self.left_uv, self.right_uv) >= max(self.left_uv, self.right_uv) / 2:
+        weaker_uv, stronger_uv = sorted((self.left_uv, self.right_uv))
+        if stronger_uv < _CLEAR_OF_NOISE * self.noise_uv:
+            return "unclear"
+        if weaker_uv >= stronger_uv / 2:
             return "symmetric"
         return "lower on the left" if self.left_uv < self.right_uv else "lower on the right"
 
@@ -165,6 +180,13 @@ def _amplitudes(data: Array, rate_hz: float, frequencies_hz: Array) -> Array:
     return 2 * np.linalg.norm((detrend(data) * taper) @ waves, axis=1) / taper.sum()
 
 
+def _noise_uv(data: Array, rate_hz: float, harmonics_hz: Array) -> float:
+    """The channels' mean of `_amplitudes` that noise alone would give."""
+    beside = [neighbours_of(each, rate_hz, data.shape[1]) for each in harmonics_hz]
+    powers = [_amplitudes(data, rate_hz, near_hz) ** 2 / len(near_hz) for near_hz in beside]
+    return float(np.sqrt(np.sum(powers, axis=0)).mean())
+
+
 def _mean_spectrum(data: Array, rate_hz: float, top_hz: float) -> tuple[Array, Array]:
     from scipy.signal import periodogram
 
@@ -209,9 +231,8 @@ def _response(
     harmonics_hz, top_hz = harmonics_of(candidates_hz[best], rate_hz), max(30.0, 2.3 * max(candidates_hz))
     sides = _sides(data, names)
     sizes_uv = {side: float(_amplitudes(each, rate_hz, harmonics_hz).mean()) for side, each in sides.items()}
-    spectra = {
-        side: _mean_spectrum(each, rate_hz, top_hz) for side, each in (sides or {"all": data[rows]}).items()
-    }
+    shown = sides or {"all": data[rows]}
+    spectra = {side: _mean_spectrum(each, rate_hz, top_hz) for side, each in shown.items()}
     return Response(
         span=span,
         frequency_hz=candidates_hz[best],
@@ -225,6 +246,7 @@ def _response(
         spectra_uv={side: spectrum for side, (_, spectrum) in spectra.items()},
         left_uv=sizes_uv.get("left"),
         right_uv=sizes_uv.get("right"),
+        noise_uv=max(_noise_uv(each, rate_hz, harmonics_hz) for each in shown.values()),
     )
 
 

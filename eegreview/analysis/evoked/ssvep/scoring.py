@@ -73,6 +73,7 @@ def trial_record(trial: Trial) -> dict[str, Any]:
         "p_value": found and found.p_value,
         "left_uv": found and found.left_uv,
         "right_uv": found and found.right_uv,
+        "noise_uv": found and found.noise_uv,
         "symmetry": found and found.symmetry,
         "problem": trial.problem or None,
     }
