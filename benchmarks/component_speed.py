@@ -3,8 +3,9 @@
 python benchmarks/component_speed.py
 
 The peer's time is ours with two steps exchanged. The transform is `pywt.cwt` by FFT. Each CP fit is
-TensorLy's HALS from the same start, stopped as soon as it is within 0.001 of our fit; its last ten
-sweeps are counted as one. The seizures are the simulated patient's.
+TensorLy's HALS from the same start, for just the sweeps that bring it close to our fit, or 500.
+They are counted beforehand, so that it spends nothing on deciding when to stop. Its time depends much on
+how close it must come, so two margins are given. The seizures are the simulated patient's.
 """
 
 import time
@@ -15,7 +16,7 @@ from unittest import mock
 
 import numpy as np
 import pywt
-from cp_speed import tensorly_hals
+from tensorly.decomposition import non_negative_parafac_hals
 
 from eegreview.analysis.components import tensor as tensor_module
 from eegreview.analysis.components.analyse import analyse
@@ -28,8 +29,8 @@ from eegreview.recording.electrodes import TEN_TWENTY
 from eegreview.recording.recording import Recording
 from eegreview.recording.simulation.patient import demo_recording
 
-EQUAL_FIT = 1e-3
-PATIENCE_S = 3.0
+SHORTFALLS = (1e-3, 1e-4)
+MOST_SWEEPS = 500
 
 
 def timed(work: Callable[..., Any], *args: Any, **options: Any) -> tuple[Any, float]:
@@ -43,13 +44,25 @@ def pywavelets_tensor(data: Array, rate_hz: float, frequencies_hz: Array, step: 
     return sizes[..., : sizes.shape[2] // step * step].reshape(*sizes.shape[:2], -1, step).mean(axis=3).T
 
 
-def peer_seconds(recording: Recording, start_s: float) -> float:
+def tensorly_seconds(tensor: Array, start: cp.CPModel, goal: float) -> float:
+    def first() -> tuple[Array, list[Array]]:
+        scale = start.weights ** (1 / tensor.ndim)
+        return np.ones(start.rank, np.float32), [(each * scale).astype(np.float32) for each in start.factors]
+
+    model, fit, sweeps, norm = first(), 0.0, 0, cp.checked_norm(tensor)
+    while fit < goal and sweeps < MOST_SWEEPS:
+        model, sweeps = non_negative_parafac_hals(tensor, start.rank, 1, init=model, tol=0), sweeps + 1
+        fit = 1 - (cp.checked_norm(tensor - model.to_tensor()) / norm) ** 2
+    return timed(non_negative_parafac_hals, tensor, start.rank, sweeps, init=first(), tol=0)[1]
+
+
+def peer_seconds(recording: Recording, start_s: float, shortfall: float) -> float:
     fit, transform, spent = cp.nonnegative_cp, tensor_module.time_frequency_tensor, {"peer": 0.0, "both": 0.0}
 
     def exchanged_fit(tensor: Array, count: int, **options: Any) -> cp.CPModel:
         began = time.perf_counter()
         model, start = fit(tensor, count, **options), fit(tensor, count, **options, max_sweeps=0)
-        spent["peer"] += tensorly_hals(tensor, start, model.fit - EQUAL_FIT, PATIENCE_S)[0]
+        spent["peer"] += tensorly_seconds(tensor, start, model.fit - shortfall)
         spent["both"] += time.perf_counter() - began
         return model
 
@@ -80,11 +93,13 @@ def main() -> None:
     ]
     recording = CorrectedRecording(demo.recording, Corrections(bad=frozenset(others)))
     starts_s = [span.start_s - 5 for span in demo.seizures]
-    peer_seconds(recording, starts_s[0])  # both import their libraries
+    peer_seconds(recording, starts_s[0], 1e-2)  # both import their libraries
     ours_s = median(timed(analyse, recording, start_s, start_s + 60)[1] for start_s in starts_s * 3)
-    theirs_s = median(peer_seconds(recording, start_s) for start_s in starts_s)
     print(f"EEG Review:              {ours_s:.3f} s")
-    print(f"PyWavelets and TensorLy: {theirs_s:.3f} s ({theirs_s / ours_s:.1f} times as long)")
+    for shortfall in SHORTFALLS:
+        theirs_s = median(peer_seconds(recording, start_s, shortfall) for start_s in starts_s)
+        print(f"PyWavelets and TensorLy: {theirs_s:.3f} s ({theirs_s / ours_s:.1f} times as long)", end=" ")
+        print(f"to within {shortfall:g} of our fit", flush=True)
     removal, learning_s = timed(recording_removal, recording)
     reading_s = timed(CleanedRecording(recording, [removal]).read, 0, recording.duration_s, range(19))[1]
     hours = recording.duration_s / 3600

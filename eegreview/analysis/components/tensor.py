@@ -31,6 +31,13 @@ class EpilepsyTensor:
     scales: tuple[Array, Array, Array]
 
 
+def _median(data: Array) -> Array:
+    """Over the first axis. Sorting many short rows is several times faster than `np.median`."""
+    ordered = np.array(data.T, order="C")
+    ordered.sort()
+    return (ordered[:, (len(data) - 1) // 2] + ordered[:, len(data) // 2]) / 2
+
+
 def referenced(signals: Signals, reference: Reference) -> Block:
     """The signals, margins included, against a reference. Unplaced channels keep their own."""
     data = signals.block.data
@@ -40,7 +47,7 @@ def referenced(signals: Signals, reference: Reference) -> Block:
         # Drifts would decide which electrode is the median.
         data = _DRIFT.apply(data, signals.block.rate_hz)
         if signals.on_scalp:
-            data = data - np.median(data, axis=0)
+            data = data - _median(data)
     return replace(signals.block, data=data)
 
 

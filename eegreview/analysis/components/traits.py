@@ -71,6 +71,10 @@ def _in_frames(temporal: Array, rows_s: Array, times_s: Array) -> Array:
     return weights @ temporal / weights.sum(axis=1, keepdims=True)
 
 
+def _as_reals(spectra: Array) -> Array:
+    return np.ascontiguousarray(spectra).reshape(len(spectra), -1).view(spectra.real.dtype)
+
+
 def _band_power(power: Array, bins_hz: Array, low_hz: float, high_hz: float) -> float:
     inside = (bins_hz >= low_hz) & (bins_hz <= high_hz)
     return float(np.median(power[inside])) if inside.any() else 0.0
@@ -124,18 +128,19 @@ def measure(
     sizes = _peak_of_one(spatial * (tensor.scales[2] ** (0.5 if power else 1))[:, None])
     courses = _peak_of_one(temporal)
     blinks = find_blinks(block.cropped(*span), scalp)
+    leads, acts = sizes.argmax(axis=0), when.T * inside
+    masks = (when * where[leads, np.arange(model.rank)]).T[:, :, None] * what.T[:, None] / total[leads]
+    owns = spectra[leads] * masks
+    waveforms = Block(block.start_s, block.rate_hz, frames.signal(owns, block.data.shape[1])).cropped(*span)
+    # Read as pairs of reals, the product of two spectra is the real part of one with the other's conjugate.
+    fields = _as_reals(owns * acts[:, :, None]) @ _as_reals(spectra).T
     traits = []
-    for index in range(model.rank):
-        lead = int(sizes[:, index].argmax())
-        mask = np.outer(when[:, index] * where[lead, index], what[:, index]) / total[lead]
-        own = spectra[lead] * mask
-        waveform = Block(block.start_s, block.rate_hz, frames.signal(own[None], block.data.shape[1])[0])
-        waveform = waveform.cropped(*span)
-        acting = when[:, index] * inside
-        field = (spectra.reshape(len(spectra), -1) @ (own.conj() * acting[:, None]).ravel()).real
+    for index, (lead, acting, own, field, waveform) in enumerate(
+        zip(leads, acts, owns, fields, waveforms.data, strict=True)
+    ):
         lead_power = acting @ np.abs(spectra[lead]) ** 2
         mains_hz, mains_share = _mains(acting @ np.abs(own) ** 2, bins_hz)
-        beats_a_minute, beat_clarity = pulse(waveform.data, block.rate_hz)
+        beats_a_minute, beat_clarity = pulse(waveform, block.rate_hz)
         traits.append(
             Traits(
                 temporal=courses[:, index],
@@ -143,8 +148,8 @@ def measure(
                 spatial=sizes[:, index],
                 frequencies_hz=tensor.frequencies_hz,
                 field=field / (field[lead] + _TINY),
-                waveform=waveform.data,
-                size_uv=float(np.quantile(np.abs(waveform.data), 0.995)),
+                waveform=waveform,
+                size_uv=float(np.quantile(np.abs(waveform), 0.995)),
                 fast_ratio=_band_power(lead_power, bins_hz, 25, 45)
                 / (_band_power(lead_power, bins_hz, 10, 20) + _TINY),
                 mains_hz=mains_hz,
