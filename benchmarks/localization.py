@@ -22,8 +22,10 @@ APART = ("PN09", "PN10")
 OTHER_SIDE = {"left": "right", "right": "left"}
 METHODS = {
     "Default": (DEFAULT, True),
+    **{f"Default, seed {seed}": (replace(DEFAULT, seed=seed), True) for seed in (1, 2, 3)},
     "Default, not told that a seizure is marked": (DEFAULT, False),
     "Default, from the spatial signatures alone": (replace(DEFAULT, onset_from="signature"), True),
+    "Default, rank bounded by core consistency": (replace(DEFAULT, rank_rule="bounded"), True),
     "Acar's preset": (ACAR, True),
 }
 WITHOUT_SEIZURE = {
