@@ -49,7 +49,7 @@ def main() -> None:
         )
     print("False responses in EEG recorded without flicker, 4 s windows:")
     for source in ("eegmat", "eegmmidb", "guinea_bissau"):
-        for frequencies_hz in (DEFAULT.frequencies_hz, (6.0, 10.0, 15.0)):
+        for frequencies_hz in (DEFAULT.frequencies_hz, (2.0, 6.0, 10.0)):
             present = []
             for path in sorted((data / "background" / source).rglob("*.edf")):
                 recording = open_recording(path)

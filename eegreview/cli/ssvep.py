@@ -45,11 +45,11 @@ def run(args: argparse.Namespace) -> int:
                 f"{args.file}: it has no annotations or flashes to say when the stimuli came."
             )
         trials = detect_responses(review.cleaned, trains, detector, progress)
+    if all(trial.problem for trial in trials):
+        raise EEGReviewError(f"{args.file}: no train could be analysed; in the first, {trials[0].problem}.")
     for trial in trials:
         if trial.problem:
             warn(f"{args.file}: the train at {trial.train.onset_s:g} s was not analysed: {trial.problem}.")
-    if all(trial.problem for trial in trials):
-        raise EEGReviewError(f"{args.file}: no train could be analysed.")
     summary = summarise(trials, frequencies_hz)
     if args.json:
         print_json(

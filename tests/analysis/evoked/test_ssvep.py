@@ -11,6 +11,7 @@ from eegreview.analysis.evoked.ssvep.trains import flash_trains, stated_frequenc
 from eegreview.base.errors import EEGReviewError
 from eegreview.recording.derivations import DOUBLE_BANANA
 from eegreview.recording.electrodes import TEN_TWENTY
+from eegreview.recording.filters import Filters
 from eegreview.recording.opening import open_recording
 from eegreview.recording.recording import Annotation
 from tests.evoked_making import flicker
@@ -61,6 +62,22 @@ def test_rest_gets_no_response_and_is_counted():
 def test_coloured_noise_seldom_passes_for_a_response():
     walks = np.cumsum(noise(400, count=6), axis=1).reshape(6, 200, 512).transpose(1, 0, 2)
     assert np.mean([whitened_cca(walk, 256, [13])[1][0] < 0.01 for walk in walks]) < 0.03
+
+
+def test_half_a_second_of_filtered_noise_seldom_passes_for_a_response():
+    windows = np.split(Filters(0.5, 30).apply(noise(50, count=7), 256), 100, axis=1)
+    assert np.mean([whitened_cca(window, 256, [13])[1][0] < 0.01 for window in windows]) < 0.06
+
+
+def test_a_noiseless_response_is_not_whitened_away():
+    sine = np.sin(2 * np.pi * 17 * np.arange(512) / 256)
+    strengths, chances = whitened_cca(np.outer([3, 2, 1], sine), 256, DETECTOR.frequencies_hz)
+    assert strengths.argmax() == 1
+    assert chances[1] < 1e-6
+
+
+def test_a_window_of_few_cycles_is_not_analysed():
+    assert "under 5 cycles of 1 Hz" in detect(*flicker([13]), Detector((1.0, 13.0)))[0].problem
 
 
 def test_a_harmonic_is_not_taken_for_its_half_and_mains_is_no_harmonic():

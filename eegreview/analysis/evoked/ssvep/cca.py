@@ -11,6 +11,7 @@ _MAX_SOURCES = 12  # more would correlate with any sine in a short window
 _MAINS_HZ = (50.0, 60.0)
 _BANK_BANDS, _BANK_STEP_HZ, _BANK_TOP_HZ = 5, 8.0, 88.0
 _WHITENING_LAGS = 4
+_FLOOR = 1e-3  # of each source's size
 _HARMONIC_WEIGHTS = np.array([1.0, 0.8, 0.6])  # so that 10 Hz is not taken for the harmonic of 5 Hz
 _NEIGHBOUR_BINS = np.array([-5, -4, -3, -2, 2, 3, 4, 5])
 
@@ -39,8 +40,8 @@ def _sines(frequencies_hz: Array, rate_hz: float, count: int) -> Array:
     return _basis(np.vstack([np.sin(phases), np.cos(phases)]))
 
 
-def _correlations(basis: Array, frequencies_hz: Array, rate_hz: float) -> Array:
-    return np.linalg.svd(basis.T @ _sines(frequencies_hz, rate_hz, len(basis)), compute_uv=False)
+def _correlations(first: Array, second: Array) -> Array:
+    return np.linalg.svd(first.T @ second, compute_uv=False)
 
 
 def standard_cca(
@@ -48,12 +49,8 @@ def standard_cca(
 ) -> Array:
     """For each frequency, the largest canonical correlation of channels × samples with its harmonics."""
     basis = _basis(data, _MAX_SOURCES)
-    return np.array(
-        [
-            _correlations(basis, harmonics_of(each, rate_hz, count), rate_hz).max(initial=0)
-            for each in frequencies_hz
-        ]
-    )
+    references = [_sines(harmonics_of(each, rate_hz, count), rate_hz, len(basis)) for each in frequencies_hz]
+    return np.array([_correlations(basis, sines).max(initial=0) for sines in references])
 
 
 def filter_bank_cca(data: Array, rate_hz: float, frequencies_hz: Sequence[float], window: slice) -> Array:
@@ -74,29 +71,31 @@ def filter_bank_cca(data: Array, rate_hz: float, frequencies_hz: Sequence[float]
     return scores
 
 
-def _whitened(sources: Array, harmonics_hz: Array, rate_hz: float) -> Array:
-    """A basis for what the last few samples of all sources do not predict: a nearly flat spectrum.
+def _unpredicted(columns: Array, past: Array) -> Array:
+    return _basis((columns - past @ (past.T @ columns)).T)
 
-    The predictor is learnt without the harmonics, or it would learn to cancel a strong response.
+
+def _whitened(sources: Array) -> tuple[Array, Array]:
+    """Bases for what the last few samples of all sources do not predict, and for those samples."""
+    # Without a floor, a noiseless test signal would be predicted away altogether.
+    sources = sources + np.random.default_rng(0).normal(0, _FLOOR / np.sqrt(len(sources)), sources.shape)
+    past = _basis(np.hstack([sources[lag : lag - _WHITENING_LAGS] for lag in range(_WHITENING_LAGS)]).T)
+    return _unpredicted(sources[_WHITENING_LAGS:], past), past
+
+
+def _against_noise(basis: Array, past: Array, frequency_hz: float, rate_hz: float) -> float:
+    """Bartlett's statistic at one frequency, over its expectation or its mean nearby if that is higher.
+
+    The sines too lose what the past predicts: a strong response is then not cancelled, and noise that
+    the predictor has learnt by heart is no evidence.
     """
-
-    def lagged(columns: Array) -> tuple[Array, Array]:
-        past = [columns[lag : lag - _WHITENING_LAGS] for lag in range(_WHITENING_LAGS)]
-        return np.hstack(past), columns[_WHITENING_LAGS:]
-
-    sines = _sines(harmonics_hz, rate_hz, len(sources))
-    predictor = np.linalg.lstsq(*lagged(sources - sines @ (sines.T @ sources)), rcond=1e-6)[0]
-    past, present = lagged(sources)
-    return _basis((present - past @ predictor).T)
-
-
-def _against_noise(basis: Array, frequency_hz: float, rate_hz: float) -> float:
-    """Bartlett's statistic at one frequency, over its expectation or its mean nearby if that is higher."""
     count, sources = basis.shape
+    scale = (count - past.shape[1] - sources / 2 - 2) / (2 * max(1, sources))
 
     def statistic(at_hz: float) -> float:
-        squares = np.minimum(_correlations(basis, np.array([at_hz]), rate_hz) ** 2, 1 - 1e-9)
-        return float(-np.log1p(-squares).sum() * (count - sources / 2 - 2) / (2 * max(1, sources)))
+        sines = _unpredicted(_sines(np.array([at_hz]), rate_hz, count), past)
+        squares = _correlations(basis, sines) ** 2
+        return float(-np.log1p(-np.minimum(squares, 1 - 1e-9)).sum() * scale)
 
     near = [statistic(each) for each in neighbours_of(frequency_hz, rate_hz, count)]
     return statistic(frequency_hz) / max(1.0, float(np.mean(near)))
@@ -105,7 +104,7 @@ def _against_noise(basis: Array, frequency_hz: float, rate_hz: float) -> float:
 def whitened_cca(data: Array, rate_hz: float, frequencies_hz: Sequence[float]) -> tuple[Array, Array]:
     """For each frequency, its strength (about 1 for noise) and the chance that noise alone gives as much.
 
-    After whitening, -n Σ log(1 - ρ²) over the canonical correlations with one sine is χ² with two
+    After whitening, -n Σ log(1 - ρ²) over the partial canonical correlations with one sine is χ² with two
     degrees of freedom a source (Bartlett's test). Each harmonic's statistic is divided by its
     expectation, or by its mean at neighbouring frequencies where a rhythm such as alpha raises that.
     The strength is the weighted mean over the harmonics.
@@ -113,12 +112,13 @@ def whitened_cca(data: Array, rate_hz: float, frequencies_hz: Sequence[float]) -
     from scipy.special import chdtrc
 
     sources = _basis(data, max(1, min(_MAX_SOURCES, data.shape[1] // 16)))
+    basis, past = _whitened(sources)
     strengths, chances = [], []
     for frequency_hz in frequencies_hz:
         harmonics_hz = harmonics_of(frequency_hz, rate_hz)
         weights = _HARMONIC_WEIGHTS[np.rint(harmonics_hz / frequency_hz).astype(int) - 1]
-        basis = _whitened(sources, harmonics_hz, rate_hz)
-        strength = weights @ [_against_noise(basis, each, rate_hz) for each in harmonics_hz] / weights.sum()
+        ratios = [_against_noise(basis, past, each, rate_hz) for each in harmonics_hz]
+        strength = weights @ ratios / weights.sum()
         freedom = 2 * sources.shape[1] * weights.sum() ** 2 / (weights @ weights)
         strengths.append(strength)
         chances.append(chdtrc(freedom, strength * freedom))

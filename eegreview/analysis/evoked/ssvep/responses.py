@@ -31,9 +31,10 @@ METHODS: dict[Method, str] = {
     "cca": "Standard CCA",
     "tensor": "Tensor signatures (PARAFAC)",
 }
-SHORTEST_S, UNTIMED_S, LONGEST_S = 0.5, 4.0, 30.0
+SHORTEST_S, UNTIMED_S, LONGEST_S = 0.5, 5.0, 30.0
 _RATE_HZ = 256.0
-_CHANCE = 0.001  # strict, since the p-value runs low on real EEG
+_CHANCE = 0.01
+_LEAST_CYCLES = 5  # with fewer, drift passes for a response
 _CLEAR_OF_NOISE = 2.0
 
 
@@ -137,6 +138,8 @@ def _span(recording: Recording, onset_s: float, duration_s: float, detector: Det
         raise EEGReviewError("the window runs into a gap or past the end of the recording")
     if length_s < SHORTEST_S:
         raise EEGReviewError(f"under {SHORTEST_S:g} s is left to analyse")
+    if round(length_s * (slowest_hz := min(detector.frequencies_hz))) < _LEAST_CYCLES:
+        raise EEGReviewError(f"{length_s:.1f} s holds under {_LEAST_CYCLES} cycles of {slowest_hz:g} Hz")
     return Span(start_s, start_s + min(length_s, room_s))
 
 
