@@ -7,7 +7,7 @@ from scipy import stats
 from eegreview.analysis.evoked.erp.averages import Epoching, average_recording
 from eegreview.analysis.evoked.erp.decomposition import Settings, decompose
 from eegreview.analysis.evoked.erp.findings import analyse_study, assess
-from eegreview.analysis.evoked.erp.results import cautions
+from eegreview.analysis.evoked.erp.results import cautions, headline
 from eegreview.analysis.evoked.erp.statistics import compare, corrected
 from eegreview.analysis.evoked.erp.templates import TEMPLATES, angles, make_template
 from eegreview.base.errors import EEGReviewError
@@ -52,6 +52,14 @@ def test_the_conditions_order_turns_the_sign_and_is_remarked_on(study, findings)
     other = assess(turned, MMN, findings.decomposition)
     assert other.selected.loadings_uv == pytest.approx(-findings.selected.loadings_uv)
     assert "opposite polarity" in cautions(other)[0]
+    assert "doubtful" in headline(other)
+    assert "doubtful" not in headline(findings)
+
+
+def test_a_wave_in_another_place_is_remarked_on(study, findings):
+    other = assess(study, replace(MMN, electrodes=("Pz",)), findings.decomposition)
+    assert "away from Pz" in cautions(other)[0]
+    assert "doubtful" in headline(other)
 
 
 def test_shuffled_conditions_leave_the_model_alone_and_seldom_give_a_finding(study):

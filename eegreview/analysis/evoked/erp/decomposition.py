@@ -91,7 +91,7 @@ def decompose(
     if settings.rank is not None and not 1 <= settings.rank <= MAX_RANK:
         raise EEGReviewError(f"The number of components must be from 1 to {MAX_RANK}.")
     separate = len(study.conditions) == 2 and (settings.separate or study.differences)
-    waves = study.waves.reshape(-1, *study.waves.shape[2:]) if separate else study.contrast
+    waves = study.entries(separate)
     top_hz = min(max(20.0, template.band_hz[1]), 0.45 * study.rate_hz)
     frequencies_hz = np.geomspace(min(2.0, template.band_hz[0]), top_hz, _FREQUENCIES)
     step = max(round(_ROW_S * study.rate_hz), math.ceil(len(study.times_s) / _MOST_ROWS))

@@ -33,6 +33,7 @@ class Component:
     With one entry a subject, it has the sign of that subject's wave there.
     """
     peak_s: float
+    """The latency of the waves themselves within this component, not of its envelope."""
     peak_hz: float
     electrodes: tuple[str, ...]
     share: float
@@ -85,16 +86,18 @@ def differs(component: Component | None) -> bool:
     return component is not None and component.test is not None and component.test.p_value < SIGNIFICANT
 
 
-def _signs(waves: Array, spatial: Array, temporal: Array) -> Array:
-    """Each subject's polarity in the component's place and time, which amplitudes have lost.
+def _peak_and_signs(waves: Array, spatial: Array, temporal: Array) -> tuple[int, Array]:
+    """The row at which the waves peak in the component's place and time, and each wave's polarity there.
 
-    It is the subject's sign on the leading pattern there. Turning one subject's wave over turns only
-    that sign, so the signed loadings scatter evenly about zero when the conditions are alike.
+    Amplitudes have lost the polarity, and a slow component's envelope is too flat to give a latency.
+    Both come from the waves' leading pattern. Turning one subject's wave over turns only that
+    subject's sign, so the signed loadings scatter evenly about zero when the conditions are alike.
     """
     weighted = (waves * np.outer(spatial, temporal) ** 2).reshape(len(waves), -1)
     scores = np.linalg.eigh(weighted @ weighted.T)[1][:, -1]
-    pattern = scores @ weighted
-    return np.sign(scores * pattern[np.abs(pattern).argmax()])
+    course = (scores @ weighted).reshape(waves.shape[1:]).sum(axis=0)
+    peak = int(np.abs(course).argmax())
+    return peak, np.sign(scores * course[peak])
 
 
 def _components(
@@ -106,18 +109,22 @@ def _components(
     frequency_angles = angles(spectral, template.spectral(frequencies_hz))
     field = template.spatial(study.channels)
     place_angles = np.zeros(model.rank) if field is None else angles(spatial, field)
-    peaks_s = times_s[temporal.argmax(axis=0)]
+    waves = study.entries(decomposition.separate)[..., :: decomposition.step]
+    rows, signs = zip(
+        *(_peak_and_signs(waves, spatial[:, index], temporal[:, index]) for index in range(model.rank)),
+        strict=True,
+    )
+    peaks_s = times_s[list(rows)]
     # The templates are as broad as the wavelets, so the angle alone would let neighbouring waves in.
     slack_s = (times_s[1] - times_s[0]) / 2
     in_time = (peaks_s >= template.latency_s[0] - slack_s) & (peaks_s <= template.latency_s[1] + slack_s)
     matches = in_time & (np.maximum(time_angles, frequency_angles) < MATCHING_ANGLE)
     sizes_uv = model.weights * spectral.max(axis=0) * temporal.max(axis=0) * spatial.max(axis=0)
-    waves, shares = study.contrast[..., :: decomposition.step], model.shares
-    components = []
+    shares, components = model.shares, []
     for index in range(model.rank):
         loadings = (sizes_uv[index] * subjects[:, index]).reshape(len(study.subjects), -1)
         if not decomposition.separate:
-            loadings = loadings * _signs(waves, spatial[:, index], temporal[:, index])[:, None]
+            loadings = loadings * signs[index][:, None]
         effects = loadings[:, 1] - loadings[:, 0] if decomposition.separate else loadings[:, 0]
         components.append(
             Component(

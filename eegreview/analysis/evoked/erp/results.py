@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from eegreview.analysis.evoked.erp.findings import Component, Findings
+from eegreview.analysis.evoked.erp.findings import MATCHING_ANGLE, Component, Findings
 from eegreview.analysis.evoked.erp.statistics import SIGNIFICANT, Comparison
 from eegreview.analysis.evoked.erp.study import Study
 from eegreview.base.arrays import Array
@@ -37,11 +37,23 @@ def comparison_text(study: Study, test: Comparison) -> str:
     return "; ".join(parts)
 
 
+def _opposite_polarity(findings: Findings) -> bool:
+    chosen = findings.selected
+    if chosen is None or findings.decomposition.separate:
+        return False
+    return bool(chosen.loadings_uv.mean() * findings.template.polarity < 0)
+
+
+def _elsewhere(findings: Findings) -> bool:
+    return findings.selected is not None and findings.selected.place_angle > MATCHING_ANGLE
+
+
 def headline(findings: Findings) -> str:
     title, chosen = findings.template.title, findings.selected
     if chosen:
+        doubt = " doubtful" if _opposite_polarity(findings) or _elsewhere(findings) else ""
         return (
-            f"{title}: a component at {chosen.peak_s * 1000:.0f} ms, {chosen.peak_hz:.1f} "
+            f"{title}{doubt}: a component at {chosen.peak_s * 1000:.0f} ms, {chosen.peak_hz:.1f} "
             f"Hz, over {', '.join(chosen.electrodes)}"
         )
     if any(component.matches for component in findings.components):
@@ -76,18 +88,15 @@ def cautions(findings: Findings) -> list[str]:
     """What was aligned or left out, and what else the reader should weigh."""
     study, chosen = findings.study, findings.selected
     said = list(study.notices)
-    if (
-        chosen
-        and chosen.loadings_uv.mean() * findings.template.polarity < 0
-        and not findings.decomposition.separate
-    ):
+    if _opposite_polarity(findings):
         said.insert(
             0,
-            (
-                f"The wave ({study.contrast_name}) has the opposite polarity to "
-                "the template. Was the standard named first?"
-            ),
+            f"The wave ({study.contrast_name}) has the opposite polarity to the template. "
+            "It is another wave, or the standard was not named first.",
         )
+    if _elsewhere(findings):
+        expected = ", ".join(findings.template.electrodes)
+        said.insert(0, f"The component lies away from {expected}, where this wave is expected.")
     if chosen and chosen.test and study.compared_groups:
         ours, peaks = (
             max(means, key=lambda name: abs(means[name]))
@@ -95,8 +104,8 @@ def cautions(findings: Findings) -> list[str]:
         )
         if ours != peaks and max(chosen.test.groups_p or 0, findings.peak_test.groups_p or 0) < SIGNIFICANT:
             said.append(
-                f"The component is largest in {ours}, the peak amplitude in {peaks}: the groups' waves "
-                "differ in shape, and other components hold the rest. See the grand averages."
+                f"The component is largest in the {ours} group, the peak amplitude in the {peaks} group: "
+                "their waves differ in shape, and other components hold the rest. See the grand averages."
             )
     if findings.decomposition.separate:
         said.append(
@@ -123,6 +132,7 @@ def _component_record(study: Study, component: Component) -> dict[str, Any]:
         "share": component.share,
         "time_angle": component.time_angle,
         "frequency_angle": component.frequency_angle,
+        "place_angle": component.place_angle,
         "matches": component.matches,
         "recurrence": component.recurrence,
         **_test_record(study, component.test),

@@ -57,6 +57,10 @@ class Study:
         """Subjects × channels × times: the second condition minus the first, or the only one."""
         return self.waves[:, 1] - self.waves[:, 0] if len(self.conditions) == 2 else self.waves[:, 0]
 
+    def entries(self, separate: bool) -> Array:
+        """The waves of the tensor's subject mode: the contrasts, or (`separate`) every condition's own."""
+        return self.waves.reshape(-1, *self.waves.shape[2:]) if separate else self.contrast
+
     @property
     def contrast_name(self) -> str:
         names = [f"({name})" if self.differences else name for name in reversed(self.conditions)]
