@@ -43,14 +43,7 @@ class Whitener:
     def whiten(self, tensor: Array) -> Array:
         return np.ascontiguousarray(mode_products(tensor, self._inverses))
 
-    def whiten_model(self, model: CPModel) -> CPModel:
-        return _transformed(model, self._inverses)
-
     def colour_model(self, model: CPModel) -> CPModel:
         """From a model of the whitened tensor to one of the original; `fit` stays the whitened one."""
-        return _transformed(model, self._roots)
-
-
-def _transformed(model: CPModel, matrices: Sequence[Array]) -> CPModel:
-    factors = [matrix @ factor for matrix, factor in zip(matrices, model.factors, strict=True)]
-    return normalised_model([factors[0] * model.weights, *factors[1:]], model.fit, model.sweeps)
+        factors = [root @ factor for root, factor in zip(self._roots, model.factors, strict=True)]
+        return normalised_model([factors[0] * model.weights, *factors[1:]], model.fit, model.sweeps)

@@ -74,4 +74,6 @@ def test_covariances_from_noise_alone_whiten_it():
     estimated = mode_covariances(noise)
     assert np.abs(estimated[2] - covariances[2]).mean() < 0.15
     white = Whitener(estimated).whiten(noise)
-    assert np.abs(mode_covariances(white)[2] - np.eye(20)).mean() < 0.06
+    for before, after in zip(estimated, mode_covariances(white), strict=True):
+        assert before.diagonal(1).mean() > 0.4
+        assert abs(after.diagonal(1).mean()) < 0.1
