@@ -1,6 +1,6 @@
 """The simulated 32-channel example of Pouryazdian 2017, section 5.4.4.1: RS-EMD beside Morlet wavelets.
 
-python benchmarks/rsemd_example.py [--runs 3]
+python benchmarks/rsemd_example.py [--runs 10] [--ceemdan-runs 3]
 """
 
 import argparse
@@ -16,7 +16,7 @@ RATE_HZ = 256
 TIMES_S = np.arange(2 * RATE_HZ) / RATE_HZ
 FREQUENCIES_HZ = np.arange(1, 80.1, 0.25)
 CYCLES = 1.5 * np.pi * np.sqrt(2)  # the thesis's wavelet, cmor1-1.5
-STEP, BLUR = 8, (2.0, 8.0)  # smoothing by 1/16 s and 2 Hz
+STEP, BLUR = 8, (2.0, 4.0)  # smoothing by 1/16 s and 1 Hz
 COMPARED: tuple[Transform, ...] = ("morlet", "rs_emd", "rs_ceemdan")
 # Frequency: amplitude, channels counted from 1, and bursts in seconds (which the thesis does not time).
 EVENTS = {
@@ -42,29 +42,36 @@ def power(data: Array, transform: Transform) -> Array:
     return time_frequency_tensor(data, RATE_HZ, FREQUENCIES_HZ, transform, power=True, cycles=CYCLES)
 
 
-def print_components(transform: Transform, runs: int) -> None:
-    """How often three components hold each event, and how wide its spectral signature then is.
+def found_widths_hz(tensor: Array) -> dict[int, float]:
+    """For each event that three components hold, the width of its spectral signature at half height.
 
     An event is found when a component peaks within 1.5 Hz of it, with most of its temporal and
     spatial signatures' energy at the true times and channels.
     """
-    widths_hz: dict[int, list[float]] = {each: [] for each in EVENTS}
+    temporal, spectral, spatial = restarted_cp(tensor, 3, restarts=5)[0].factors
+    widths_hz = {}
+    for frequency_hz, (_, channels, _) in EVENTS.items():
+        in_band = np.abs(FREQUENCIES_HZ[spectral.argmax(axis=0)] - frequency_hz) <= 1.5
+        in_time = np.sum(temporal[active(frequency_hz)[::STEP]] ** 2, axis=0) > 0.5
+        in_place = np.sum(spatial[np.array(channels) - 1] ** 2, axis=0) > 0.5
+        for signature in spectral.T[in_band & in_time & in_place][:1]:
+            widths_hz[frequency_hz] = 0.25 * np.sum(signature >= signature.max() / 2)
+    return widths_hz
+
+
+def print_components(transform: Transform, runs: int) -> None:
+    found: dict[str, list[dict[int, float]]] = {"power": [], "its root": []}
     for seed in range(100, 100 + runs):
         noisy = events() + np.random.default_rng(seed).normal(size=(32, len(TIMES_S)))
         tensor = time_frequency_tensor(
-            noisy, RATE_HZ, FREQUENCIES_HZ, transform, step=STEP, cycles=CYCLES, blur=BLUR
+            noisy, RATE_HZ, FREQUENCIES_HZ, transform, step=STEP, power=True, cycles=CYCLES, blur=BLUR
         )
-        temporal, spectral, spatial = restarted_cp(tensor, 3, restarts=5)[0].factors
-        for frequency_hz, (_, channels, _) in EVENTS.items():
-            in_band = np.abs(FREQUENCIES_HZ[spectral.argmax(axis=0)] - frequency_hz) <= 1.5
-            in_time = np.sum(temporal[active(frequency_hz)[::STEP]] ** 2, axis=0) > 0.5
-            in_place = np.sum(spatial[np.array(channels) - 1] ** 2, axis=0) > 0.5
-            for signature in spectral.T[in_band & in_time & in_place][:1]:
-                widths_hz[frequency_hz].append(0.25 * np.sum(signature >= signature.max() / 2))
-    cells = [
-        f"{len(each)}/{runs}, {np.mean(each):.1f} Hz wide" if each else "never" for each in widths_hz.values()
-    ]
-    print(f"| {TRANSFORMS[transform]} | {' | '.join(cells)} |", flush=True)
+        found["power"].append(found_widths_hz(tensor))
+        found["its root"].append(found_widths_hz(np.sqrt(tensor)))
+    for values, results in found.items():
+        widths_hz = [[run[event] for run in results if event in run] for event in EVENTS]
+        cells = [f"{len(each)}/{runs}" + (f", {np.mean(each):.1f} Hz" if each else "") for each in widths_hz]
+        print(f"| {TRANSFORMS[transform]} | {values} | {' | '.join(cells)} |", flush=True)
 
 
 def print_concentration(transform: Transform) -> None:
@@ -81,11 +88,12 @@ def print_concentration(transform: Transform) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--runs", type=int, default=3)
-    runs = parser.parse_args().runs
-    print("| Transform | 50 Hz | 35 Hz | 25 Hz |")
+    parser.add_argument("--runs", type=int, default=10)
+    parser.add_argument("--ceemdan-runs", type=int, default=3)
+    args = parser.parse_args()
+    print("| Transform | Values | 50 Hz | 35 Hz | 25 Hz |")
     for transform in COMPARED:
-        print_components(transform, runs)
+        print_components(transform, args.ceemdan_runs if transform == "rs_ceemdan" else args.runs)
     print("| B in dB | at 0 dB | at 10 dB | at 20 dB |")
     for transform in COMPARED:
         print_concentration(transform)
