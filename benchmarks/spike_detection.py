@@ -1,13 +1,15 @@
 """Simulated spikes found, on people and spike shapes left out, beside a plain amplitude threshold.
 
 Each of three models is trained without a third of the people and two of the six families of shapes, and
-scored on just those. False suggestions are counted on the same background with nothing added.
+scored on just those. False suggestions are counted on the background alone and again among the added spikes,
+and the worse count stands.
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from scipy.signal import find_peaks
@@ -17,7 +19,7 @@ from spike_sets import FOLDS, Person, parser_for, people, rewired, shapes_of
 from eegreview.analysis.spikes.features import described_chunks
 from eegreview.analysis.spikes.model import SpikeModel, load_model
 from eegreview.analysis.spikes.scan import THRESHOLD, find_spikes
-from eegreview.analysis.spikes.scoring import APART_S, TOLERANCE_S, strongest_apart
+from eegreview.analysis.spikes.scoring import APART_S, TOLERANCE_S, found_and_false, strongest_apart
 from eegreview.analysis.spikes.segments import Layout, segments, spectrograms
 from eegreview.analysis.spikes.sensors import sensor_sets
 from eegreview.analysis.spikes.simulated import Planted, Recipe, SpikedRecording
@@ -41,7 +43,10 @@ class Outcome:
     planted: Sequence[Planted]
     scores: Array
     foci: Sequence[str]
-    false_scores: Array
+    false_alone: Array
+    false_among: Array
+    """From all `draws` of spikes together."""
+    draws: int
 
 
 def scan(model: SpikeModel, recording: Recording) -> Detections:
@@ -72,35 +77,41 @@ def ensemble_alone(model: SpikeModel, recording: Recording) -> Detections:
 
 
 def outcomes(
-    detect: Callable[[Recording], Detections], person: Person, size_uv: float, how: str, draws: int
+    detect: Callable[[Recording], Detections], person: Person, recipe: Recipe, how: str, draws: int
 ) -> list[Outcome]:
-    found = []
+    found, recipe = [], replace(recipe, shapes=shapes_of(person.fold))
     for path in person.files:
         background = rewired(open_recording(path), how)
-        recipe = Recipe((size_uv, size_uv), shapes_of(person.fold))
         planted: list[Planted] = []
-        best, foci = [], []
+        best, foci, strays = [], [], []
         for draw in range(draws):
             recording = SpikedRecording(background, recipe, person.seed(f"{path.name} {draw}"))
             times_s, scores, named = detect(recording)
             planted += recording.planted
+            true_s = np.array([spike.time_s for spike in recording.planted])
+            strays.append(scores[found_and_false(times_s, true_s)[1]])
             for spike in recording.planted:
                 near = np.flatnonzero(np.abs(times_s - spike.time_s) <= TOLERANCE_S)
                 best.append(scores[near].max(initial=-np.inf))
                 foci.append(named[near[0]] if len(near) and named else "")
         minutes = background.duration_s / 60
-        found.append(Outcome(person.source, minutes, planted, np.array(best), foci, detect(background)[1]))
+        false = detect(background)[1], np.concatenate(strays)
+        found.append(Outcome(person.source, minutes, planted, np.array(best), foci, *false, draws))
     return found
 
 
 def line(name: str, results: Sequence[Outcome], default: bool = True) -> str:
     """At whichever threshold gives these recordings 1 false suggestion a minute, and at the default."""
     scores = np.concatenate([each.scores for each in results])
-    false = np.sort(np.concatenate([[-np.inf], *(each.false_scores for each in results)]))[::-1]
     minutes = sum(each.minutes for each in results)
-    at_one = np.mean(scores > false[min(int(minutes), len(false) - 1)])
+    counts = [
+        (np.concatenate([each.false_alone for each in results]), minutes),
+        (np.concatenate([each.false_among for each in results]), minutes * results[0].draws),
+    ]
+    least = max(np.sort(false)[-int(of) - 1] if len(false) > int(of) else -np.inf for false, of in counts)
+    at_one = np.mean(scores > least)
     text = f"{name:<34}{minutes:4.0f} min {len(scores):5d} spikes   at 1 false/min {100 * at_one:5.1f} %"
-    found, rate = np.mean(scores >= THRESHOLD), np.sum(false >= THRESHOLD) / minutes
+    found, rate = np.mean(scores >= THRESHOLD), max(np.sum(false >= THRESHOLD) / of for false, of in counts)
     return text + f"   default {100 * found:5.1f} % at {rate:.2f} false/min" * default
 
 
@@ -150,17 +161,21 @@ def main() -> None:
         size_uv: float,
         how: str = "as recorded",
         draws: int = 1,
+        **options: Any,
     ) -> list[Outcome]:
-        found = (outcomes(partial(detect, models[p.fold]), p, size_uv, how, draws) for p in everyone)
+        recipe = Recipe((size_uv, size_uv), **options)
+        found = (outcomes(partial(detect, models[p.fold]), p, recipe, how, draws) for p in everyone)
         return [each for own in found for each in own]
 
     results = run(scan, 50, draws=2)
     by_source("Find spikes, 50 µV", results)
     details(results)
+    by_source("At two foci a recording, 50 µV", run(scan, 50, draws=2, foci=2))
     by_source("Amplitude threshold, 50 µV", run(amplitude_threshold, 50, draws=2), default=False)
     by_source("Multiview ensemble alone, 50 µV", run(ensemble_alone, 50), default=False)
     for size_uv in (30, 75, 100, 200):
         print(line(f"Find spikes, {size_uv} µV", run(scan, size_uv)), flush=True)
+    print(line("Polyspikes, 50 µV", run(scan, 50, polyspike_share=1.0)))
     print(line("Stored bipolar, 50 µV", run(scan, 50, "bipolar")))
     print(line("As unplaced contacts, 200 µV", run(scan, 200, "contacts")))
 
@@ -169,7 +184,9 @@ def main() -> None:
     fresh = [
         Person("eegmat with eye and muscle", path.stem, (path,), n % FOLDS) for n, path in enumerate(clean)
     ]
-    found = [each for p in fresh for each in outcomes(partial(scan, models[p.fold]), p, 50, "as recorded", 8)]
+    found = [
+        each for p in fresh for each in outcomes(partial(scan, models[p.fold]), p, Recipe(), "as recorded", 8)
+    ]
     print(line("Three more people, eye and muscle", found))
 
 

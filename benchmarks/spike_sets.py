@@ -7,6 +7,9 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
+from scipy.fft import next_fast_len
+from scipy.optimize import linear_sum_assignment
+from scipy.spatial.transform import Rotation
 
 from eegreview.analysis.spikes.examples import Marked
 from eegreview.analysis.spikes.features import described_chunks
@@ -17,7 +20,7 @@ from eegreview.analysis.spikes.simulated_waves import SHAPES
 from eegreview.base.arrays import Array
 from eegreview.recording.channels import describe_channel
 from eegreview.recording.derivations import Wiring
-from eegreview.recording.electrodes import mirrored
+from eegreview.recording.electrodes import mirrored, positions
 from eegreview.recording.opening import open_recording
 from eegreview.recording.recording import ArrayRecording, Header, Recording, Span
 
@@ -25,7 +28,7 @@ FOLDS = 3
 # Minutes of varied copies for each person. The headset's many people would otherwise outweigh the rest.
 _TRAINING_MINUTES = {"eegmat": 110, "eegmmidb": 400, "guinea_bissau": 130, "siena": 120}
 # Each round makes those minutes anew, with spikes from this size up.
-_SMALLEST_UV = {"training": 30.0, "clearer spikes": 44.0}
+_SMALLEST_UV = {"training": 30.0, "clearer spikes": 44.0, "remade": 40.0}
 
 
 @dataclass(frozen=True)
@@ -92,18 +95,39 @@ def _varied(source: Recording, random: np.random.Generator) -> tuple[Recording, 
     return rewired(_in_memory([names[row] for row in rows], data[rows], rate_hz), how), gain
 
 
+def _remade(source: Recording, random: np.random.Generator) -> Recording:
+    """Background that nobody has: another spectrum, other waveforms, and sources that lie elsewhere."""
+    block = source.read(*source.segments[0], range(len(source.channels)))
+    names = [channel.name for channel in source.channels]
+    data = block.data - block.data.mean(axis=1, keepdims=True)
+    count = next_fast_len(data.shape[1], real=True)
+    octaves = np.log2(np.maximum(np.fft.rfftfreq(count, 1 / block.rate_hz), 1))
+    gain, turn = (np.interp(octaves, range(7), random.normal(0, width, 7)) for width in (0.35, 0.6))
+    # The slowest waves keep their phase, or the drift's jump at the ends would spread inward.
+    turn = (turn + random.uniform(-1.5, 1.5)) * np.minimum(octaves, 1)
+    data = np.fft.irfft(np.fft.rfft(data, count) * np.exp(gain + 1j * turn), count)[:, : data.shape[1]]
+    places = positions(names)
+    moved = Rotation.from_rotvec(random.normal(0, (0.3, 0.3, 0.8))).apply(places)
+    data = data[linear_sum_assignment(-places @ moved.T)[1]]
+    nearness = np.exp(4 * places @ places.T)
+    data = data + random.uniform(-0.5, 0.5) * (nearness / nearness.sum(axis=1, keepdims=True) @ data - data)
+    return _in_memory(names, data, block.rate_hz)
+
+
 def training_recordings(person: Person, round_name: str) -> Iterator[SpikedRecording]:
     random = np.random.default_rng(person.seed(round_name))
     sources = [open_recording(path) for path in person.files]
     minutes = 0.0
     while minutes < _TRAINING_MINUTES[person.source]:
-        background, gain = _varied(sources[random.integers(len(sources))], random)
+        source, remade = sources[random.integers(len(sources))], round_name == "remade"
+        background, gain = _varied(_remade(source, random) if remade else source, random)
         minutes += background.duration_s / 60
         recipe = Recipe(
             sizes_uv=(_SMALLEST_UV[round_name], float(random.choice((70, 80, 120, 350))) * max(gain, 1)),
             interval_s=float(random.choice((1.5, 1.8, 2.2, 3.0, 8.0))),
             foci=int(random.choice((0, 0, 1, 3))),
             run_share=0.03,
+            polyspike_share=0.15 * remade,
             decoy_share=0.15,
             heart_uv=random.uniform(8, 50) if random.random() < 0.12 else 0.0,
         )

@@ -1,6 +1,5 @@
-"""Finding the spikes in a whole recording: candidates, the network, the multiview ensemble, then groups."""
+"""Finding the spikes in a whole recording: candidates, network, multiview ensemble, recurrence, groups."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,6 +8,7 @@ from eegreview.analysis.spikes.features import Described, described_chunks
 from eegreview.analysis.spikes.groups import shared_maps, strongest_signals
 from eegreview.analysis.spikes.logistic import sigmoid
 from eegreview.analysis.spikes.model import SHORTLIST, SpikeModel, load_model
+from eegreview.analysis.spikes.recurrence import MOST_SUPPORT, support
 from eegreview.analysis.spikes.scoring import strongest_apart
 from eegreview.analysis.spikes.segments import Layout, segments, spectrograms
 from eegreview.analysis.spikes.sensors import LOWEST_RATE_HZ, Sensors, sensor_sets
@@ -65,7 +65,7 @@ def find_spikes(
     for found in described_chunks(recording, sets, progress):
         number = next(number for number, sensors in enumerate(sets) if sensors is found.sensors)
         log_odds = _final_log_odds(recording, model, mixing, found)
-        rows = np.flatnonzero(sigmoid(log_odds) >= threshold)
+        rows = np.flatnonzero(sigmoid(log_odds + MOST_SUPPORT) >= min(threshold, 0.5))
         kept += [(found.times_s[row], log_odds[row], number, found.maps[row].copy()) for row in rows]
     if not kept:
         return []
@@ -74,8 +74,16 @@ def find_spikes(
     channels: dict[int, tuple[str, ...]] = {}
     for number, sensors in enumerate(sets):
         rows = chosen[numbers[chosen] == number]
-        channels.update(zip(rows, _foci(sensors, [kept[row][3] for row in rows]), strict=True))
-    return [Spike(float(times_s[row]), float(sigmoid(scores[row])), channels[row]) for row in chosen]
+        maps = np.reshape([kept[row][3] for row in rows], (-1, len(sensors.names)))
+        if not model.adjustment.any():  # marks have taught their foci already, which must not count twice
+            scores[rows] += support(times_s[rows], scores[rows], maps)
+        passed = sigmoid(scores[rows]) >= threshold
+        channels.update(zip(rows[passed], _foci(sensors, maps[passed]), strict=True))
+    return [
+        Spike(float(times_s[row]), float(sigmoid(scores[row])), channels[row])
+        for row in chosen
+        if row in channels
+    ]
 
 
 def _final_log_odds(
@@ -100,13 +108,13 @@ def covers(layout: Layout, sensors: Sensors) -> bool:
     return layout.scalp == (sensors.places is not None)
 
 
-def _foci(sensors: Sensors, maps: Sequence[Array]) -> list[tuple[str, ...]]:
+def _foci(sensors: Sensors, maps: Array) -> list[tuple[str, ...]]:
     on_scalp = sensors.places is not None
     own = [strongest_signals(sensors.names, field, on_scalp) for field in maps]
     if not own:
         return []
     side = dict(zip(sensors.names, Layout(sensors.names, on_scalp).sides(), strict=True))
-    shared = shared_maps(np.array(maps), np.array([side[names[0]] for names in own]))
+    shared = shared_maps(maps, np.array([side[names[0]] for names in own]))
     pooled = [strongest_signals(sensors.names, field, on_scalp) for field in shared]
     return [
         mine if side[mine[0]] * side[ours[0]] < 0 else ours for mine, ours in zip(own, pooled, strict=True)

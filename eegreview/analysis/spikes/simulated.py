@@ -38,6 +38,7 @@ class Recipe:
     positive_share: float = 0.25
     run_share: float = 0.0
     """The share of spikes that repeat at 2.5-4 Hz."""
+    polyspike_share: float = 0.0
     decoy_share: float = 0.0
     """The share of events that are harmless waves or pops, added in the same way as the spikes."""
     heart_uv: float = 0.0
@@ -82,7 +83,10 @@ class SpikedRecording(Recording):
         random = self._random
         shape, kind = str(random.choice(recipe.shapes)), str(random.choice(waves.KINDS))
         count = random.integers(2, 7) if random.random() < recipe.run_share else 1
-        sharp, slow = waves.discharge(random, shape, "spike-and-wave" if count > 1 else kind)
+        if recipe.polyspike_share and random.random() < recipe.polyspike_share:
+            kind, (sharp, slow) = "polyspike", waves.polyspike(random, shape)
+        else:
+            sharp, slow = waves.discharge(random, shape, "spike-and-wave" if count > 1 else kind)
         # Many spikes spread to nearby cortex a moment later, and their slow wave lies a little apart.
         spread = random.uniform(0.1, 0.6) * np.roll(sharp, random.integers(4, 25)) * (random.random() < 0.4)
         parts = np.array([sharp, spread, slow])

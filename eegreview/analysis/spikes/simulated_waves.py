@@ -63,6 +63,16 @@ def discharge(random: np.random.Generator, shape: str, kind: str) -> tuple[Array
     return sharp / height, slow
 
 
+def polyspike(random: np.random.Generator, shape: str) -> tuple[Array, Array]:
+    """Two or three spikes in a row, the highest at time 0, and the slow wave after the last."""
+    sharp, slow = discharge(random, shape, "spike-and-wave" if random.random() < 0.7 else "spike")
+    # Each follows when the one before has fallen, so that the peaks stay apart.
+    step = max(round(random.uniform(45, 85)), 2 * int(np.sum(sharp > 0.5)))
+    lags = step * np.array([[-1], [1], [-1, 1]][random.integers(3)])
+    sharp = sharp + sum(random.uniform(0.5, 0.9) * np.roll(sharp, lag) for lag in lags)
+    return sharp / sharp[np.abs(TIMES_S) < 0.02].max(), np.roll(slow, max(lags.max(), 0))
+
+
 def rhythm_burst(random: np.random.Generator) -> Array:
     """A waxing and waning run of theta, alpha, mu, spindle or beta waves, some of them arch-shaped."""
     hz = np.exp(random.uniform(np.log(4.5), np.log(26)))

@@ -4,10 +4,12 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy.signal import find_peaks
 
 from eegreview.analysis.spikes import simulated_waves
 from eegreview.analysis.spikes.groups import focus_title, shared_maps
 from eegreview.analysis.spikes.model import load_model
+from eegreview.analysis.spikes.recurrence import MOST_SUPPORT, support
 from eegreview.analysis.spikes.scan import find_spikes
 from eegreview.analysis.spikes.scoring import APART_S, found_and_false, strongest_apart
 from eegreview.analysis.spikes.simulated import Recipe, SpikedRecording
@@ -151,6 +153,14 @@ def test_a_simulated_spike_has_its_stated_size_time_and_focus(shape):
         assert heights.max() == pytest.approx(50, rel=0.05)
 
 
+@pytest.mark.parametrize("shape", simulated_waves.SHAPES)
+def test_a_polyspike_has_several_peaks_and_its_highest_at_its_time(shape):
+    for seed in range(20):
+        sharp = simulated_waves.polyspike(np.random.default_rng(seed), shape)[0]
+        assert len(find_peaks(sharp, prominence=0.2)[0]) >= 2
+        assert abs(simulated_waves.TIMES_S[sharp.argmax()]) < 0.02
+
+
 def test_like_maps_are_pooled_but_never_across_sides():
     left, right = np.array([1.0, 3, 0.8, 0]), np.array([0.8, 3, 1.0, 0])
     shared = shared_maps(np.array([left, left + 0.2, right, [0, 0, 0, 1]]), np.array([-1, -1, 1, 1]))
@@ -160,6 +170,27 @@ def test_like_maps_are_pooled_but_never_across_sides():
         "Midline central (Cz)",
         "LH3",
     ]
+
+
+def test_only_clear_spikes_nearby_with_the_same_field_lend_support():
+    left, right = field_of("T7"), field_of("T8")
+    times_s = np.array([10, 20, 30, 40, 50, 60, 400.0])
+    maps = np.array([left, left, left, left, right, -left, left])
+    gains = support(times_s, np.array([3, 3, 3, -1, -1, -1, -1.0]), maps)
+    np.testing.assert_allclose(gains, [*[np.log(2 / 1.25)] * 3, np.log(3), 0, 0, 0])
+    beats_s, same = np.arange(100) * 1.1, np.tile(left, (100, 1))
+    assert not support(beats_s, np.where(np.arange(100) % 10, -1, 0.5), same).any()
+    assert (support(beats_s, np.full(100, 3.0), same) == MOST_SUPPORT).all()
+
+
+def test_a_faint_spike_gains_confidence_at_a_focus_and_the_threshold_changes_none():
+    def confidences(focus, threshold):
+        data = spiky(40, alternating(12, [focus])) + spiky(40, [(35.0, "F8")], size_uv=22) - background(40)
+        return [spike.confidence for spike in find_spikes(array_recording(data), threshold=threshold)]
+
+    here, elsewhere = confidences("F8", 0.02), confidences("P3", 0.02)
+    assert here[-1] > elsewhere[-1] + 0.1
+    assert confidences("F8", 0.9) == [confidence for confidence in here if confidence >= 0.9]
 
 
 @given(st.lists(st.tuples(st.floats(0, 3), st.floats(-5, 5)), max_size=30))
