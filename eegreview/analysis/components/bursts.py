@@ -80,7 +80,7 @@ def muscle_patch(stretch: Stretch, times_s: Array, acting: Array) -> Patch | Non
         shapes.append(usual / (usual.mean() + TINY))
     filters, patterns = _stacked(found, 1.5, _MOST_SOURCES)
     floors = np.tile(np.concatenate(shapes), (filters.shape[1], 1))
-    return stretch.patch(spectra, edges, filters, patterns, floors, gate[None])
+    return stretch.patch(spectra, edges.tolist(), filters, patterns, floors, gate[None])
 
 
 def heart_patch(stretch: Stretch, times_s: Array, waveform: Array, beats_a_minute: float) -> Patch | None:

@@ -70,8 +70,8 @@ def _eyes(traits: Traits, scalp: Scalp) -> list[_Score]:
 def _artifacts(traits: Traits, scalp: Scalp) -> list[_Score]:
     place, lead = _place(traits.spatial, scalp), int(traits.spatial.argmax())
     fast = ramp(_band_share(traits, 16, np.inf), 0.45, 0.75)
-    mains = ramp(traits.mains_share, 0.2, 0.6)
-    heart = ramp(traits.beat_clarity, 0.15, 0.4) * ramp(_band_share(traits, 6, 45), 0.3, 0.6)
+    mains = float(ramp(traits.mains_share, 0.2, 0.6))
+    heart = float(ramp(traits.beat_clarity, 0.15, 0.4) * ramp(_band_share(traits, 6, 45), 0.3, 0.6))
     muscle = fast * ramp(traits.fast_ratio, 0.2, 0.5) * ramp(traits.size_uv, 3, 8) * (1 - max(mains, heart))
     # Without positions, a single contact may well be the focus.
     alone = ramp(scalp.support(np.abs(traits.field))[lead], 0.3, 0.12) * scalp.placed
@@ -93,7 +93,7 @@ def _seizure_belief(measured: Measured, scalp: Scalp, marked: bool) -> float:
     """Whether the selection holds a seizure. Diffuse rhythms, often benign or postictal, need more."""
     evidence = np.sum([traits.evidence.sum(axis=0) for traits in measured.traits], axis=0)
     one_sided = abs(evidence @ np.sign(scalp.across.round(3))) / (evidence.sum() + 1e-12)
-    needed = 0.7 - 0.3 * ramp(one_sided, 0.3, 0.7)
+    needed = 0.7 - 0.3 * float(ramp(one_sided, 0.3, 0.7))
     return max(float(ramp(measured.sustained, needed - 0.2, needed + 0.3)), _MARKED if marked else 0.0)
 
 

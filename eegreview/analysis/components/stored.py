@@ -40,7 +40,7 @@ def analysis_from_stored(description: Mapping[str, Any], arrays: Mapping[str, Ar
         return Component(**fields)
 
     try:
-        fields = _with_tuples(description) | {name: arrays[name] for name in _AXES}
+        fields: dict[str, Any] = _with_tuples(description) | {name: arrays[name] for name in _AXES}
         if fields.pop("version") > FORMAT_VERSION:
             raise EEGReviewError("This analysis was saved by a newer EEG Review; update to see it.")
         fields["span"] = Span(*fields["span"])
