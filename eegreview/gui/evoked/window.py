@@ -50,6 +50,7 @@ def listing(name: str, headings: Sequence[str]) -> QTreeWidget:
     tree.setRootIsDecorated(False)
     tree.setUniformRowHeights(True)
     tree.setAccessibleName(name)
+    tree.setStyleSheet("QTreeView::item { padding: 1px 10px 1px 2px; }")
     tree.setHeaderLabels(list(headings))
     tree.header().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
     return tree
@@ -73,8 +74,10 @@ class AnalysisWindow(QDialog):
         self._bar.setFixedSize(160, 12)
         self._doing = label(role="muted")
         context.jobs.changed.connect(self._show_job)
-        available = self.screen().availableSize()
+        available = self.screen().availableGeometry()
         self.resize(min(1180, available.width() - 40), min(760, available.height() - 70))
+        # Left to Qt, a dialog this tall can get its title bar above the screen's edge.
+        self.move(available.center() - self.rect().center())
 
     def lay_out(
         self, settings: Sequence[QLayout], advanced: QLayout, results: QWidget, exports: Sequence[QWidget]
