@@ -96,6 +96,9 @@ def wavelet_tensor(
         if power:
             values *= values
         if average and points > 1:
-            values = (values.reshape(-1, points) @ np.full(points, 1 / points, np.float32)).reshape(-1, rows)
+            weights = np.full(points, 1 / points, np.float32)
+            # The values are finite, yet BLAS now and then raises the flag for an invalid operation.
+            with np.errstate(invalid="ignore"):
+                values = (values.reshape(-1, points) @ weights).reshape(-1, rows)
         tensor[index] = values
     return np.ascontiguousarray(tensor.transpose(2, 0, 1))

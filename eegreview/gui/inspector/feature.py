@@ -62,7 +62,7 @@ class InspectorFeature(Feature):
         def analysed() -> bool:
             return self._holder.content.count() > 0 and self.panel.session.analysis is not None
 
-        tip = "Split the selected span, else the selected mark, else the page into components"
+        tip = "Split the selected span, else the selected mark, else what is in view into components"
         return [
             action(
                 "analyse",

@@ -28,7 +28,7 @@ from eegreview.review.steps import Change
 
 _WELCOME = (
     "Select a seizure in the list, or a stretch of the traces, and choose Analyse selection. "
-    "With nothing selected, the page in view is analysed."
+    "With nothing selected, the seizure in view is analysed, or else the page."
 )
 _LEEWAY_S = 3.0
 # The usual tabs are too wide for five to fit.
@@ -90,8 +90,11 @@ class InspectorPanel(QWidget):
         self._review_changed()
 
     def analyse_selection(self) -> None:
-        """The selected span, else the selected mark, else the page."""
-        view, marks = self._context.view, self._context.selected_marks
+        """The selected span, else the selected mark, else the page's only seizure, else the page."""
+        view = self._context.view
+        on_page = self._context.current.marks_between(*view.page)
+        seizures = [mark for mark in on_page if mark.kind == "seizure" and mark.status != "rejected"]
+        marks = self._context.selected_marks or (seizures if len(seizures) == 1 else [])
         span = view.selection or view.page
         if marks and not view.selection:
             event = Span(marks[0].onset_s, marks[0].stop_s)

@@ -243,6 +243,15 @@ def test_cancelling_brings_back_the_last_analysis(driver, panel):
     assert panel.components.cards[0].isEnabled()
 
 
+def test_with_nothing_selected_the_seizure_in_view_is_analysed_unless_it_is_rejected(driver, panel):
+    for status, span in (("rejected", driver.view.page), ("confirmed", (5, 45))):
+        driver.review.decide([driver.review.marks[0].id], status)
+        driver.view.select_marks([])
+        driver.press("A")
+        driver.settle()
+        assert panel.session.analysis.span == pytest.approx(span, abs=0.01)
+
+
 def test_a_selection_that_cannot_be_analysed_says_why(driver, panel):
     driver.view.point(10.0, 10.5)
     driver.press("A")
