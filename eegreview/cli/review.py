@@ -6,6 +6,7 @@ from pathlib import Path
 
 from eegreview.base.errors import EEGReviewError
 from eegreview.cli.console import print_json, progress_bar
+from eegreview.recording.text import whole_percent
 from eegreview.review.backups import restore_if_damaged
 from eegreview.review.database import DATABASE_NAME
 from eegreview.review.review_file import SUFFIX, load_review_file, save_review_file, stored_contents
@@ -54,7 +55,8 @@ def _list(args: argparse.Namespace) -> None:
     print(f"{'id':32}  waiting  seizures  read  recording")
     for it in listings:
         name = str(it.path or it.title).encode(errors="replace").decode()
-        print(f"{it.id}  {it.suggestions_waiting:7}  {it.seizures_confirmed:8}  {it.share_read:4.0%}  {name}")
+        read = whole_percent(it.share_read)
+        print(f"{it.id}  {it.suggestions_waiting:7}  {it.seizures_confirmed:8}  {read:3}%  {name}")
 
 
 def _export(args: argparse.Namespace) -> None:

@@ -1,4 +1,4 @@
-"""Text as recording systems write it, and short lists for notices."""
+"""Text as recording systems write it, and short lists and counts for notices."""
 
 from collections.abc import Iterable
 
@@ -26,6 +26,11 @@ def listed(names: Iterable[str], most: int = 4) -> str:
 def counted(count: int, noun: str) -> str:
     """Such as "1 mark" or "1,200 marks"."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def whole_percent(share: float) -> int:
+    """Rounded down, so that 100 means all."""
+    return int(100 * share + 1e-6)
 
 
 def printable(text: str) -> str:

@@ -55,10 +55,16 @@ def same_patient(one: Patient, other: Patient) -> bool:
 
 def listings(database: Database, recent: int | None = None) -> list[Listing]:
     """Every recording or the few `recent` files, the last opened first."""
-    counted = "SELECT count(*) FROM marks WHERE review = reviews.id AND dismissed = 0 AND status ="
+    marks = "FROM marks WHERE review = reviews.id AND dismissed = 0 AND status ="
+    # As in `confirmed_seizures`, a mark that begins before an earlier one has ended is the same seizure.
+    seizures = (
+        "SELECT count(*) FROM (SELECT onset_s, max(onset_s + duration_s) OVER"
+        " (ORDER BY onset_s ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING) AS reach_s"
+        f" {marks} 'confirmed' AND kind = 'seizure') WHERE reach_s IS NULL OR onset_s > reach_s"
+    )
     rows = database.rows(
-        f"SELECT id, path, title, patient, start, recorded_s, share_read, ({counted} 'suggested'),"
-        f" ({counted} 'confirmed' AND kind = 'seizure') FROM ("
+        "SELECT id, path, title, patient, start, recorded_s, share_read,"
+        f" (SELECT count(*) {marks} 'suggested'), ({seizures}) FROM ("
         " SELECT rowid AS number, * FROM reviews WHERE ?1 IS NULL OR (opened_at != '' AND path NOT NULL)"
         " ORDER BY julianday(opened_at) DESC, number DESC LIMIT coalesce(?1, -1)"
         ") AS reviews ORDER BY julianday(opened_at) DESC, number DESC",

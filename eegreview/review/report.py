@@ -1,6 +1,5 @@
 """What a review's report says, gathered without drawing anything."""
 
-import math
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -10,6 +9,7 @@ import numpy as np
 from eegreview.analysis.components.removal import Removal
 from eegreview.recording.clock import clock_text, day_number
 from eegreview.recording.recording import Recording, Span
+from eegreview.recording.text import whole_percent
 from eegreview.review.analyses import Analyses
 from eegreview.review.marks import Mark, confirmed_seizures, now
 from eegreview.review.review import Review
@@ -100,11 +100,6 @@ def extent_text(recording: Recording, removal: Removal) -> str:
     return f"{moment_text(recording, removal.start_s)} to {moment_text(recording, removal.stop_s)}"
 
 
-def percent_read(review: Review) -> int:
-    """Rounded down, so that 100 means every page."""
-    return math.floor(100 * review.share_read + 1e-6)
-
-
 def seizure_scan_text(review: Review) -> str:
     """Which model last looked for seizures, so that "none suggested" is not taken for "none sought"."""
     scan = stored_scan(review)
@@ -171,7 +166,7 @@ def gather_report(review: Review) -> Report:
         marks=review.marks,
         removals=review.removals,
         read_spans=review.read_spans,
-        percent_read=percent_read(review),
+        percent_read=whole_percent(review.share_read),
         corrections=corrections_in(review),
         conclusion=conclusion_of(review),
         seizure_scan=seizure_scan_text(review),

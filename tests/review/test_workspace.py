@@ -35,6 +35,14 @@ def test_recent_recordings_say_what_waits_and_leave_scans_out(workspace, tmp_pat
     assert len(workspace.recordings()) == 3
 
 
+def test_listings_count_overlapping_seizure_marks_once(workspace, tmp_path):
+    spans = [[(0, 30), (5, 2), (20, 15), (40, 5)], [(1, 2), (1, 2)]]
+    for seed, own in enumerate(spans):
+        with workspace.open_review(small_edf(tmp_path / f"{seed}.edf", seed)) as review:
+            review.add(*(Mark("seizure", *span) for span in own))
+    assert [it.seizures_confirmed for it in workspace.recordings()] == [1, 2]
+
+
 def test_only_a_real_code_pools_recordings(workspace, tmp_path):
     codes = ["MRN-4711", "mrn-4711", "MRN-4712", "X", "X", "anonymous", "anonymous"]
     reviews = [

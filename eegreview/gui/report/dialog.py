@@ -9,8 +9,9 @@ from PySide6.QtWidgets import QDialog, QPlainTextEdit
 from eegreview.base.errors import EEGReviewError
 from eegreview.gui.context import Context
 from eegreview.gui.widgets import button, column, label, row
+from eegreview.recording.text import whole_percent
 from eegreview.review.marks import confirmed_seizures
-from eegreview.review.report import conclusion_of, percent_read, save_conclusion
+from eegreview.review.report import conclusion_of, save_conclusion
 
 _SAVE_AFTER_MS = 700
 
@@ -55,7 +56,7 @@ class ReportDialog(QDialog):
         review = self._review
         self.facts.setText(
             f"Confirmed seizures: {len(confirmed_seizures(review.marks))} · "
-            f"Removals: {len(review.removals)} · Pages read: {percent_read(review)} %"
+            f"Removals: {len(review.removals)} · Pages read: {whole_percent(review.share_read)} %"
         )
         waiting = sum(mark.kind == "seizure" and mark.status == "suggested" for mark in review.marks)
         self.caution.setText(f"Suggested seizures still to confirm or reject: {waiting}")

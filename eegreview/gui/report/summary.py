@@ -15,16 +15,13 @@ from eegreview.gui.signatures.component import method_text
 from eegreview.recording.amplitudes import amplitude_doubt
 from eegreview.recording.clock import date_text, duration_text, elapsed_text
 from eegreview.recording.simulation.label import SIMULATED
+from eegreview.recording.text import counted
 from eegreview.review.analyses import SeizureOnset
 from eegreview.review.marks import Mark
 from eegreview.review.report import Report, burden_of, extent_text, moment_text, suggestions_in
 
 _MOST_NOTES = 40
 _HOUR_S = 3600
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
 def write_head(sheets: Sheets, report: Report) -> None:

@@ -17,7 +17,7 @@ from PySide6.QtWidgets import (
 from eegreview.analysis.seizures.models import METHODS
 from eegreview.gui.context import Context
 from eegreview.gui.widgets import button, column, label, row, tooltip
-from eegreview.recording.text import counted
+from eegreview.recording.text import counted, whole_percent
 from eegreview.review.catalogue import Listing
 from eegreview.review.marks import confirmed_seizures
 from eegreview.review.seizure_learning import other_recordings
@@ -124,4 +124,4 @@ class LearnDialog(_Dialog):
 
 
 def _summary(title: str, seizures: int, share_read: float) -> str:
-    return f"{title}: {counted(seizures, 'seizure')} confirmed, {100 * share_read:.0f} % read"
+    return f"{title}: {counted(seizures, 'seizure')} confirmed, {whole_percent(share_read)} % read"

@@ -10,6 +10,7 @@ from eegreview.base.notice import NOT_A_DEVICE
 from eegreview.gui.context import Context
 from eegreview.gui.widgets import button, column, label, row, tooltip
 from eegreview.recording.clock import clock_text, date_text, duration_text
+from eegreview.recording.text import whole_percent
 
 _PATH = Qt.ItemDataRole.UserRole
 
@@ -74,7 +75,7 @@ class StartScreen(QWidget):
             start = datetime.fromisoformat(listing.start) if listing.start else None
             item = QTreeWidgetItem(patients[name], [
                 listing.title, f"{date_text(start, 0)} {clock_text(start, 0)[:5]}  " if start else "",
-                f"{duration_text(listing.recorded_s)}  ", f"{int(listing.share_read * 100 + 1e-6)} %",
+                f"{duration_text(listing.recorded_s)}  ", f"{whole_percent(listing.share_read)} %",
                 str(listing.seizures_confirmed or ""), str(listing.suggestions_waiting or ""),
             ])  # fmt: skip
             item.setData(0, _PATH, str(listing.path))

@@ -11,6 +11,7 @@ from eegreview.gui.display import stepped
 from eegreview.gui.feature import Feature
 from eegreview.gui.traces.go_to import GoToDialog
 from eegreview.recording.clock import clock_text, date_text, elapsed_text
+from eegreview.recording.text import whole_percent
 
 _PAGES_A_SECOND = (0.2, 0.33, 0.5, 0.75, 1, 1.5, 2, 3, 5, 8)
 
@@ -98,9 +99,7 @@ class PagingFeature(Feature):
         start = review.recording.start
         clock = f"{date_text(start, start_s)}  {clock_text(start, start_s)}   " if start else ""
         elapsed = f"{elapsed_text(start_s)} of {elapsed_text(self.view.duration_s)}"
-        self.context.status.place.setText(
-            f"  {clock}{elapsed}   {int(review.share_read * 100 + 1e-6)} % read"
-        )
+        self.context.status.place.setText(f"  {clock}{elapsed}   {whole_percent(review.share_read)} % read")
         if self.playing:  # timed from when a page appears, so that none goes by unseen
             self._timer.start(round(1000 / self.speed))
 

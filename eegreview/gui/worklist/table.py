@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTreeWidget, QTree
 from eegreview.gui.theme import current_theme
 from eegreview.gui.widgets import tooltip
 from eegreview.recording.clock import clock_text, date_text, duration_text
+from eegreview.recording.text import whole_percent
 from eegreview.review.worklist import Row
 
 _HEADINGS = ("Patient", "Recording", "Recorded", "Length", "State", "Waiting", "Seizures", "Read")
@@ -38,7 +39,7 @@ class _Item(QTreeWidgetItem):
             (row.state, "Scanning…" if scanning else row.state),
             (listing.suggestions_waiting, str(listing.suggestions_waiting or "")),
             (listing.seizures_confirmed, str(listing.seizures_confirmed or "")),
-            (listing.share_read, f"{int(listing.share_read * 100 + 1e-6)} %" if readable else ""),
+            (listing.share_read, f"{whole_percent(listing.share_read)} %" if readable else ""),
         ]
         self._order = [value for value, _ in cells]
         for column, (_, text) in enumerate(cells):
@@ -66,7 +67,7 @@ class WorklistTable(QTreeWidget):
         self.setTextElideMode(Qt.TextElideMode.ElideMiddle)
         self.setSelectionMode(QAbstractItemView.SelectionMode.ExtendedSelection)
         self.setHeaderLabels(_HEADINGS)
-        self.setStyleSheet("QTreeView::item { padding: 2px 6px; }")
+        self.setStyleSheet("QTreeView::item { padding: 2px 6px; } QHeaderView::section { padding: 2px 8px; }")
         _align(self.headerItem())
         self.headerItem().setToolTip(_WAITING, tooltip("Suggestions that nobody has confirmed or rejected"))
         self.header().setStretchLastSection(False)
