@@ -12,7 +12,7 @@ from eegreview.base.notice import NOT_A_DEVICE
 from eegreview.gui.actions import Action
 from eegreview.gui.feature import Feature
 from eegreview.gui.theme import current_theme
-from eegreview.gui.widgets import button, column, message_box, row
+from eegreview.gui.widgets import button, column, message_box, resize_within_screen, row
 
 _MOUSE = [
     ("Click", "Place the cursor; select a mark"),
@@ -73,8 +73,7 @@ class HelpFeature(Feature):
         dialog.setWindowTitle("Keys")
         dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         dialog.setLayout(column(text, row(None, button("Close", dialog.close)), margin=8))
-        window = self.context.window
-        dialog.resize(min(1200, window.width() - 40), min(880, window.height() - 40))
+        resize_within_screen(dialog, 1200, 880)
         dialog.show()
 
     def _about(self) -> None:
@@ -84,6 +83,6 @@ class HelpFeature(Feature):
             "Methods after Acar et al. (2007), Acar (2008), Pouryazdian (2017) and Spyrou et al. "
             "The bundled models' cards credit their data.\n\n"
             "Licence: BSD-3-Clause. Built on Qt for Python (LGPL-3.0), NumPy, SciPy, MNE, TensorLy, "
-            "PyWavelets, scikit-learn and pyqtgraph."
+            "scikit-learn and pyqtgraph."
         )
         message_box(self.context.window, QMessageBox.Icon.Information, "About EEG Review", text).open()

@@ -94,6 +94,12 @@ def column(*items: Item, margin: int = 0, spacing: int = 6) -> QBoxLayout:
     return _filled(QVBoxLayout(), items, margin, spacing)
 
 
+def resize_within_screen(dialog: QWidget, width: int, height: int) -> None:
+    """That size, or what the screen has room for beside the window's frame."""
+    room = dialog.screen().availableGeometry()
+    dialog.resize(min(width, room.width() - 40), min(height, room.height() - 60))
+
+
 def selected_rows(view: QAbstractItemView) -> list[int]:
     """In order, and by ranges: asking for each index would stall on a long list."""
     selection = view.selectionModel().selection()

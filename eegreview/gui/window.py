@@ -108,6 +108,9 @@ class MainWindow(QMainWindow):
         reading = self.context.review is not None
         if not reading:
             self.start.refresh()
+        # Hidden, the start screen would still claim its least size and push the panels off a small screen.
+        policy = QSizePolicy.Policy.Ignored if reading else QSizePolicy.Policy.Preferred
+        self.start.setSizePolicy(policy, policy)
         self._pages.setCurrentWidget(self._reading if reading else self.start)
         (self.traces if reading else self.start).setFocus()
 

@@ -130,7 +130,7 @@ def test_the_window_fits_a_small_screen_with_any_panel(driver):
         dock.show()
     driver.settle()
     least = driver.window.minimumSizeHint()
-    assert least.width() <= 1366
+    assert least.width() <= 960  # 1920 pixels at 200 %
     assert least.height() <= 700
 
 

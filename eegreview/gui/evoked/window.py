@@ -21,7 +21,7 @@ from PySide6.QtWidgets import (
 from eegreview.base.errors import EEGReviewError
 from eegreview.base.progress import Progress
 from eegreview.gui.context import Context
-from eegreview.gui.widgets import button, column, label, row
+from eegreview.gui.widgets import button, column, label, resize_within_screen, row
 
 Result = TypeVar("Result")
 PICTURES = ("PNG picture (*.png)", "PDF (*.pdf)")
@@ -74,10 +74,9 @@ class AnalysisWindow(QDialog):
         self._bar.setFixedSize(160, 12)
         self._doing = label(role="muted")
         context.jobs.changed.connect(self._show_job)
-        available = self.screen().availableGeometry()
-        self.resize(min(1180, available.width() - 40), min(760, available.height() - 70))
+        resize_within_screen(self, 1180, 760)
         # Left to Qt, a dialog this tall can get its title bar above the screen's edge.
-        self.move(available.center() - self.rect().center())
+        self.move(self.screen().availableGeometry().center() - self.rect().center())
 
     def lay_out(
         self, settings: Sequence[QLayout], advanced: QLayout, results: QWidget, exports: Sequence[QWidget]

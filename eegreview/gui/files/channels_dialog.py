@@ -21,7 +21,7 @@ from PySide6.QtWidgets import (
 
 from eegreview.base.errors import EEGReviewError
 from eegreview.gui.context import Context
-from eegreview.gui.widgets import ElidedLabel, column, label
+from eegreview.gui.widgets import ElidedLabel, column, label, resize_within_screen
 from eegreview.recording.channels import Channel, assigned_channel
 from eegreview.recording.clock import clock_text, date_text, duration_text
 from eegreview.recording.corrections import CorrectedRecording, Corrections
@@ -109,7 +109,7 @@ class ChannelsDialog(QDialog):
         layout.setStretchFactor(self.table, 1)
         self.setLayout(layout)
         self.problem.hide()
-        self.resize(680, 620)
+        resize_within_screen(self, 680, 620)
         self.table.setFocus()
 
     def _table(self) -> QTableWidget:

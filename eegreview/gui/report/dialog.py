@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QDialog, QPlainTextEdit
 
 from eegreview.base.errors import EEGReviewError
 from eegreview.gui.context import Context
-from eegreview.gui.widgets import button, column, label, row
+from eegreview.gui.widgets import button, column, label, resize_within_screen, row
 from eegreview.recording.text import whole_percent
 from eegreview.review.marks import confirmed_seizures
 from eegreview.review.report import conclusion_of, save_conclusion
@@ -45,7 +45,7 @@ class ReportDialog(QDialog):
                 spacing=8,
             )
         )
-        self.resize(580, 380)
+        resize_within_screen(self, 580, 380)
         self._timer = QTimer(self, singleShot=True, interval=_SAVE_AFTER_MS)
         self._timer.timeout.connect(self.save)
         self.conclusion.textChanged.connect(self._typed)

@@ -24,7 +24,7 @@ from eegreview.base.progress import Progress
 from eegreview.gui.context import Context
 from eegreview.gui.signatures.curves import Curve, Plot, PlotView
 from eegreview.gui.signatures.scalp_map import ScalpMap
-from eegreview.gui.widgets import button, column, label, row
+from eegreview.gui.widgets import button, column, label, resize_within_screen, row
 from eegreview.review.spike_models import ViewSummary, saved_models, view_summaries
 
 _JOB = "spikes.views"
@@ -84,7 +84,7 @@ class AdvancedDialog(QDialog):
         self.setLayout(
             column(top, self.about, label(_EXPLANATION, "muted", True), self._scroll, buttons, margin=10)
         )
-        self.resize(860, 600)
+        resize_within_screen(self, 860, 600)
         self.models.currentIndexChanged.connect(lambda _: self._load())
         self.finished.connect(lambda _: context.jobs.cancel(_JOB))
         context.review_closing.connect(self.reject)

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable
 from typing import Any
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QStandardItemModel
 from PySide6.QtWidgets import QComboBox
 
@@ -25,6 +25,10 @@ class Choice(QComboBox):
         self._values: list[Any] = []
         self.activated.connect(lambda index: context.attempt(lambda: picked(self._values[index])))
         context.toolbar.addWidget(self)
+
+    def minimumSizeHint(self) -> QSize:
+        """A crowded toolbar must not clip a setting; it has a menu for what does not fit."""
+        return self.sizeHint()
 
     def offer(self, choices: Iterable[tuple[str, Any]]) -> None:
         self.clear()

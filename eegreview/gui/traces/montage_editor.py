@@ -5,7 +5,7 @@ from PySide6.QtWidgets import QComboBox, QDialog, QLineEdit, QListWidget, QListW
 
 from eegreview.base.errors import EEGReviewError
 from eegreview.gui.context import Context
-from eegreview.gui.widgets import button, column, label, row
+from eegreview.gui.widgets import button, column, label, resize_within_screen, row
 from eegreview.recording.derivations import Wiring
 from eegreview.recording.electrodes import TEN_TWENTY
 from eegreview.recording.montages import (
@@ -62,7 +62,7 @@ class MontageEditor(QDialog):
         )
         heading = row(label("Start from"), self.source, label("Name"), self.name)
         self.setLayout(column(heading, row(self.rows, tools), self.problem, closing, margin=12, spacing=8))
-        self.resize(600, 520)
+        resize_within_screen(self, 600, 520)
         self.source.activated.connect(self._load)
         self._offer_sources()
 

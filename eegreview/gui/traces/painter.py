@@ -176,7 +176,7 @@ def _paint_scale_bar(painter: QPainter, page: Page) -> None:
     painter.setFont(pixel_font(11))
     metrics = QFontMetricsF(painter.font())
     for text, right, y in (
-        (amplitude, corner.x() - 4, corner.y() - height),
+        (amplitude, corner.x() - 4, corner.y() - max(height, 23)),
         (duration_text(seconds), corner.x() - width - 4, corner.y() - 9),
     ):
         box = QRectF(right - metrics.horizontalAdvance(text) - 6, y, metrics.horizontalAdvance(text) + 6, 14)

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QComboBox, QDialog, QFileDialog, QLineEdit, QProgr
 
 from eegreview.base.progress import Progress
 from eegreview.gui.context import Context
-from eegreview.gui.widgets import ElidedLabel, button, column, label, row
+from eegreview.gui.widgets import ElidedLabel, button, column, label, resize_within_screen, row
 from eegreview.gui.worklist.scanning import Scanning
 from eegreview.gui.worklist.table import WorklistTable
 from eegreview.review.worklist import Row, Worklist
@@ -27,7 +27,7 @@ class WorklistWindow(QDialog):
         self._version: object = None
         self._must_search = True
         self.setWindowTitle("Worklist")
-        self.resize(980, 480)
+        resize_within_screen(self, 980, 480)
 
         self.folder = QComboBox(minimumContentsLength=22)
         self.folder.setAccessibleName("Folder")
