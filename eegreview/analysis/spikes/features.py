@@ -1,7 +1,8 @@
 """What the network is told of a candidate: its waveform, its field, and what goes on around it.
 
 Every waveform is turned so that the peak points up. Bundled and trained models depend on the order and
-meaning of the features: raise `FEATURE_VERSION` with any change here or in candidates.py.
+meaning of the features, and must go on working: a change here or in candidates.py comes as a new
+`FEATURE_VERSION` beside this one.
 """
 
 from collections.abc import Iterator, Sequence

@@ -94,9 +94,7 @@ def _read(path: Path) -> SpikeModel:
     description, stored = load_model_file(path, "spike")
     try:
         if description["features"] != FEATURE_VERSION:
-            raise EEGReviewError(
-                f"{path}: this model was made by another version of EEG Review; train it again."
-            )
+            raise EEGReviewError(f"{path}: this model was made by a newer EEG Review; update to use it.")
         arrays = {name: array.astype(np.float32) for name, array in stored.items()}
         ends = np.cumsum(description["trials"])[:-1]
         cores = map(Trials, np.split(arrays["cores"], ends, axis=3), np.split(arrays["is_spike"] > 0, ends))
