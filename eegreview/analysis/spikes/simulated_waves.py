@@ -70,7 +70,9 @@ def polyspike(random: np.random.Generator, shape: str) -> tuple[Array, Array]:
     step = max(round(random.uniform(45, 85)), 2 * int(np.sum(sharp > 0.5)))
     lags = step * np.array([[-1], [1], [-1, 1]][random.integers(3)])
     sharp = sharp + sum(random.uniform(0.5, 0.9) * np.roll(sharp, lag) for lag in lags)
-    return sharp / sharp[np.abs(TIMES_S) < 0.02].max(), np.roll(slow, max(lags.max(), 0))
+    # The trough of an earlier spike can leave the middle one lower than its neighbours.
+    back = np.abs(TIMES_S).argmin() - sharp.argmax()
+    return np.roll(sharp / sharp.max(), back), np.roll(slow, max(lags.max(), 0) + back)
 
 
 def rhythm_burst(random: np.random.Generator) -> Array:

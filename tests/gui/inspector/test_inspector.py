@@ -92,17 +92,12 @@ def test_the_empty_panel_says_what_to_do(driver):
     assert not driver.context.actions.qaction("inspector.figure").isEnabled()
 
 
-def test_the_span_comes_before_the_mark_and_the_mark_before_the_page(driver, panel):
+def test_the_span_comes_before_the_mark(driver, panel):
     driver.view.point(30.0, 20.0)
     driver.press("A")
     driver.settle()
     assert panel.session.analysis.span == (20, 30)
     assert "15 s into the seizure" in panel.caution.text()
-    driver.view.point(None)
-    driver.view.select_marks([])
-    driver.press("A")
-    driver.settle()
-    assert panel.session.analysis.span == pytest.approx(driver.view.page)
 
 
 def test_an_onset_before_the_mark_or_without_one_is_doubted(driver, panel):

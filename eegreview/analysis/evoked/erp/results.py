@@ -183,7 +183,7 @@ def write_tables(findings: Findings, folder: Path) -> list[Path]:
     study, decomposition = findings.study, findings.decomposition
     components = sorted(findings.components, key=lambda component: component.number)
     entries = study.conditions if decomposition.separate else (study.contrast_name,)
-    axes = {
+    axes: dict[str, Any] = {
         "time_s": decomposition.times_s,
         "frequency_hz": decomposition.frequencies_hz,
         "channel": study.channels,
