@@ -16,6 +16,7 @@ from eegreview.gui.traces.choices import Choice
 from eegreview.gui.traces.screen import CalibrationDialog, calibrate
 from eegreview.gui.traces.widget import TraceView
 from eegreview.recording.filters import Filters, read_filtered
+from eegreview.review.steps import Change
 
 _FILTERS = {
     "low_hz": ("Low", "Low-frequency filter", display.LOW_CORNERS_HZ),
@@ -28,6 +29,7 @@ _ECG_MM = 9
 class DisplayFeature(Feature):
     def __init__(self, context: Context, traces: TraceView) -> None:
         super().__init__(context)
+        self._fitted_heart: dict[int, float] = {}
         self._traces = traces
         view = self.view
         self.gain = Choice(context, "Sensitivity (+ and -)", lambda value: view.set_display(uv_per_mm=value))
@@ -97,15 +99,26 @@ class DisplayFeature(Feature):
         if review := self.context.review:
             stored = review.value("display")
             self.view.set_display(**vars(Display.from_stored(stored) if stored else self._first_display()))
+            self._fitted_heart = self._heart()
             self._check_scale()
+
+    def review_edited(self, change: Change) -> None:
+        if change & Change.CORRECTIONS and self._heart() != self._fitted_heart:
+            self._fitted_heart = self._heart()
+            self.view.set_display(ecg_uv_per_mm=self._first_display().ecg_uv_per_mm)
+
+    def _heart(self) -> dict[int, float]:
+        """The first ECG channel, if there is one, and the reader's factor on it."""
+        review = self.context.current
+        hearts = [index for index, channel in enumerate(review.recording.channels) if channel.kind == "ecg"]
+        return {index: review.corrections.scales.get(index, 1.0) for index in hearts[:1]}
 
     def _first_display(self) -> Display:
         """The standard display, with the ECG's gain fitted to this recording."""
-        recording = self.context.current.recording
-        hearts = [index for index, channel in enumerate(recording.channels) if channel.kind == "ecg"]
+        recording, heart = self.context.current.recording, list(self._heart())
         with suppress(EEGReviewError):
-            for span in list(recording.pieces(0, 10))[: len(hearts[:1])]:
-                wanted = np.ptp(read_filtered(recording, *span, hearts[:1], Filters()).data) / _ECG_MM
+            for span in list(recording.pieces(0, 10))[: len(heart)]:
+                wanted = np.ptp(read_filtered(recording, *span, heart, Filters()).data) / _ECG_MM
                 return Display(ecg_uv_per_mm=stepped(display.GAINS_UV_PER_MM, max(10.0, wanted), 0))
         return Display()
 

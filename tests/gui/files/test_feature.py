@@ -90,6 +90,16 @@ def test_one_click_corrects_the_amplitude_for_good(driver, tmp_path):
     assert samples_of(review.recording).std() == pytest.approx(20, rel=0.1)
 
 
+def test_the_ecg_gain_follows_a_corrected_amplitude(driver, tmp_path):
+    labels = [*TEN_TWENTY[:-1], "ECG"]
+    driver.open(write_test_edf(tmp_path / "right.edf", noise(10), labels))
+    fitted = driver.view.display.ecg_uv_per_mm
+    driver.open(write_test_edf(tmp_path / "large.edf", noise(10) * 1000, labels))
+    assert driver.view.display.ecg_uv_per_mm > fitted
+    click_banner(driver, "Divide by 1,000")
+    assert driver.view.display.ecg_uv_per_mm == fitted
+
+
 def test_a_dismissed_notice_stays_away(driver, path):
     path.write_bytes(path.read_bytes()[:-5])
     driver.open(path)
