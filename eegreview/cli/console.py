@@ -6,6 +6,7 @@ import math
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache
 from typing import Any
 
 from eegreview.base.progress import Progress
@@ -26,7 +27,9 @@ def _plain(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
+@cache
 def warn(text: str) -> None:
+    """Say it once, though every file of a folder may give the same cause."""
     print(f"eegreview: {text}", file=sys.stderr)
 
 

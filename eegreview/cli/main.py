@@ -15,6 +15,7 @@ from pathlib import Path
 
 from eegreview import __version__
 from eegreview.base.errors import CancelledError, EEGReviewError
+from eegreview.cli.console import warn
 
 COMMANDS = {
     "open": "open the window, on FILE if given (the default command)",
@@ -71,6 +72,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     multiprocessing.freeze_support()
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # µV must not stop a command in an ASCII pipe
+    warn.cache_clear()
     args = argparse.Namespace(workspace=None)
     try:
         args = _parse(list(sys.argv[1:] if argv is None else argv))
