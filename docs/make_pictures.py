@@ -32,9 +32,9 @@ def main() -> None:
             page = tour.window.feature(InspectorFeature).panel.components
             blink = next(card for card in page.cards if card.component.label == "blink")
             blink.remove.setFocus()
-            page.findChild(QScrollArea).ensureWidgetVisible(blink)
             blink.remove.click()
             tour.do("view.original_ghost")
+            page.findChild(QScrollArea).ensureWidgetVisible(blink, 0, 4)
             tour.save_picture(pictures / "cleaned.png")
 
 
