@@ -2,7 +2,7 @@
 
 import numpy as np
 from PySide6.QtCore import QRectF, Qt
-from PySide6.QtGui import QPainter, QPen
+from PySide6.QtGui import QPainter, QPen, QPixmap
 
 from eegreview.gui.context import Context
 from eegreview.gui.events.wording import mark_title
@@ -23,13 +23,28 @@ class MarksRow(TimelineRow):
         super().__init__("marks", "Marks", 50, 14)
         self._context = context
         self._times: dict[tuple[str, str], np.ndarray] | None = None
+        self._picture: tuple[object, QPixmap] | None = None
         self._pixel_s = 1.0
 
     def forget(self) -> None:
-        self._times = None
+        self._times = self._picture = None
         self.changed.emit()
 
     def paint(self, painter: QPainter, rect: QRectF, span: Span, theme: Theme) -> None:
+        """From a kept picture: the timeline is drawn again whenever trends arrive, and marks may be many."""
+        density, box = painter.device().devicePixelRatioF(), rect.toAlignedRect()
+        key = rect, span, theme, density
+        if self._picture is None or self._picture[0] != key:
+            picture = QPixmap(box.size() * density)
+            picture.setDevicePixelRatio(density)
+            picture.fill(Qt.GlobalColor.transparent)
+            with QPainter(picture) as still:
+                still.translate(-box.topLeft())
+                self._paint_marks(still, rect, span, theme)
+            self._picture = key, picture
+        painter.drawPixmap(box.topLeft(), self._picture[1])
+
+    def _paint_marks(self, painter: QPainter, rect: QRectF, span: Span, theme: Theme) -> None:
         if self._times is None:
             found: dict[tuple[str, str], list[tuple[float, float]]] = {}
             for mark in self._context.current.marks:

@@ -1,7 +1,7 @@
 """Turns pages into pictures on one worker thread, and keeps the few that may be wanted next."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass
 
@@ -9,8 +9,10 @@ from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtGui import QImage, QPainter
 
 from eegreview.base.errors import EEGReviewError
+from eegreview.gui.traces.overlays import paint_marks
 from eegreview.gui.traces.page import Page, PageData
 from eegreview.gui.traces.painter import paint_page
+from eegreview.review.marks import Mark
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,9 +22,12 @@ class Picture:
     image: QImage
     problem: str = ""
     """Why the page is blank."""
+    marks: Sequence[Mark] = ()
+    marked_image: QImage | None = None
+    """`image` under `marks`, none of them selected, so that turning to it costs no more than without."""
 
 
-def render(page: Page, density: float) -> Picture:
+def render(page: Page, density: float, marks: Sequence[Mark] = ()) -> Picture:
     """Read and draw a page, with `density` device pixels to the unit."""
     try:
         data, problem = page.read(), ""
@@ -35,7 +40,12 @@ def render(page: Page, density: float) -> Picture:
     image.fill(page.theme.color("paper"))
     with QPainter(image) as painter:
         paint_page(painter, page, data)
-    return Picture(page, data, image, problem)
+    if not marks:
+        return Picture(page, data, image, problem)
+    marked_image = image.copy()
+    with QPainter(marked_image) as painter:
+        paint_marks(painter, page, marks)
+    return Picture(page, data, image, problem, marks, marked_image)
 
 
 class Renderer(QObject):
@@ -65,19 +75,19 @@ class Renderer(QObject):
             future.add_done_callback(lambda _: self._finished.emit())
         return None
 
-    def prepare(self, pages: Sequence[Page], density: float) -> None:
-        """Have these pages ready, in this order, and forget all others."""
+    def prepare(self, pages: Mapping[Page, Sequence[Mark]], density: float) -> None:
+        """Have these pages ready with their marks, in this order, and forget all others."""
         keys = [(page, density) for page in pages]
         for key in [key for key in self._futures if key not in keys]:
             self._futures.pop(key).cancel()
         for key in keys:
-            self._request(key)
+            self._request(key, pages[key[0]])
 
     def close(self) -> None:
         self._pool.shutdown(cancel_futures=True)
         self._futures.clear()
 
-    def _request(self, key: tuple[Page, float]) -> Future[Picture]:
+    def _request(self, key: tuple[Page, float], marks: Sequence[Mark] = ()) -> Future[Picture]:
         if key not in self._futures:
-            self._futures[key] = self._pool.submit(render, *key)
+            self._futures[key] = self._pool.submit(render, *key, marks)
         return self._futures[key]

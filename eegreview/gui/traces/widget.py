@@ -121,16 +121,25 @@ class TraceView(QWidget):
                 painter.fillRect(self.rect(), current_theme().color("paper"))
             if review and self.picture:
                 page = self.picture.page
-                painter.drawImage(0, 0, self.picture.image)
-                marks = list(review.marks_between(page.start_s, page.stop_s))
-                if self.dragged:
-                    marks = [mark for mark in marks if mark.id != self.dragged.id] + [self.dragged]
-                paint_marks(painter, page, marks, self._view.selected_marks)
+                self._paint_with_marks(painter, self.picture)
                 if self._view.shading:
                     paint_shading(painter, page, self._view.shading)
                 paint_pointer(painter, page, self.picture.data, self._view.pointer)
             if review and (notice := fresh.problem if fresh else "Reading…"):
                 self._paint_notice(painter, notice, centred=fresh is not None)
+
+    def _marks_on(self, page: Page) -> list[Mark]:
+        return self._context.current.marks_between(page.start_s, page.stop_s)
+
+    def _paint_with_marks(self, painter: QPainter, picture: Picture) -> None:
+        marks, selected = self._marks_on(picture.page), self._view.selected_marks
+        if self.dragged:
+            marks = [mark for mark in marks if mark.id != self.dragged.id] + [self.dragged]
+        if marks == picture.marks and picture.marked_image and not any(mark.id in selected for mark in marks):
+            painter.drawImage(0, 0, picture.marked_image)
+        else:
+            painter.drawImage(0, 0, picture.image)
+            paint_marks(painter, picture.page, marks, selected)
 
     def _paint_notice(self, painter: QPainter, text: str, centred: bool) -> None:
         painter.setFont(pixel_font(13))
@@ -155,9 +164,8 @@ class TraceView(QWidget):
         # The reader most likely repeats the last step; a page either way comes next.
         again = [self._step_s] if 0 < abs(self._step_s) <= view.turn_s else []
         starts = [view.clamped(page.start_s + step) for step in (0, *again, view.turn_s, -view.turn_s)]
-        self._renderer.prepare(
-            [replace(page, start_s=start_s) for start_s in starts], self.devicePixelRatioF()
-        )
+        pages = (replace(page, start_s=start_s) for start_s in starts)
+        self._renderer.prepare({each: self._marks_on(each) for each in pages}, self.devicePixelRatioF())
 
     def _fit(self) -> None:
         if self._context.review is not None:
@@ -170,7 +178,7 @@ class TraceView(QWidget):
 
     def _forget(self) -> None:
         self.picture = self.dragged = None
-        self._renderer.prepare([], 1.0)
+        self._renderer.prepare({}, 1.0)
         self.scroll_bar.setValue(0)
         self._fit()
 

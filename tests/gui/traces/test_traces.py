@@ -15,6 +15,7 @@ from eegreview.gui.traces.screen import CalibrationDialog
 from eegreview.recording.electrodes import TEN_TWENTY
 from eegreview.recording.filters import Filters
 from eegreview.recording.montages import standard_montage
+from eegreview.review.marks import Mark
 from tests.making import START, array_recording, noise, write_test_edf
 
 UNFILTERED = Filters(None, None)
@@ -164,3 +165,26 @@ def test_own_montage_theme_layout_and_place_are_restored(new_driver, tmp_path):
     assert [trace.name for trace in again.page.traces] == ["T7-T8"]
     assert (again.page.start_s, again.page.display, again.page.theme.name) == (2, before.display, "dark")
     assert again.context.panels["history"].isVisible()
+
+
+def test_a_page_prepared_with_its_marks_follows_their_selection_and_deletion(driver):
+    review = driver.open(array_recording(noise(60)))
+    traces, later_s = driver.window.traces, 2.5 * driver.view.turn_s
+    (mark,) = review.add(Mark("seizure", later_s, 1))
+
+    def seen():
+        driver.settle()
+        return traces.grab().toImage()
+
+    for _ in range(2):
+        driver.press("PgDown")
+        prepared = seen()
+    assert traces.picture.marks == [mark]
+    driver.view.select_marks([mark.id])
+    assert seen() != prepared
+    driver.view.select_marks([])
+    traces.picture.marks.clear()  # as if it had been drawn without them
+    assert seen() == prepared
+    traces.picture.marks.append(mark)
+    review.delete([mark.id])
+    assert seen() != prepared
