@@ -15,6 +15,9 @@ def stored(channel, count):
     return (np.arange(count) * 7 + 100 * channel) % 401 - 200
 
 
+TRUE_UV = stored(0, 4 * RATE) * STEP_UV
+
+
 def stamp(seconds):
     return f"+{seconds}\x14\x14\0".encode()
 
@@ -24,13 +27,16 @@ def _field(value, width):
 
 
 def edf_bytes(signals=({"label": "Fp1"}, {"label": "Fp2"}), count=4, lists=None, size=2, **fields):
-    """`signals` and `fields` override header fields. `lists` gives each record's annotation bytes."""
+    """`signals` and `fields` override header fields. `lists` gives each record's annotation bytes.
+
+    A signal's "values" are its integers, in place of `stored`.
+    """
     usual = {"unit": "uV", "pmin": -1000, "pmax": 1000, "dmin": -2000, "dmax": 2000, "samples": RATE}
     rows = [usual | signal for signal in signals]
     count = count if lists is None else len(lists)
     columns = []
     for channel, row in enumerate(rows):
-        values = stored(channel, count * int(row["samples"])).astype("<i4")
+        values = row.get("values", stored(channel, count * int(row["samples"]))).astype("<i4")
         columns.append(values.view(np.uint8).reshape(-1, 4)[:, :size].reshape(count, -1))
     if lists is not None:
         samples = max(map(len, lists)) // size + 2
@@ -61,3 +67,7 @@ def write_raw_edf(folder, *args, name="test.edf", **kwargs):
 def samples_of(recording, index=0, segment=0):
     count = recording.sample_count(segment, recording.channels[index].rate_hz)
     return recording.read_samples(segment, 0, count, [index])[0]
+
+
+def notices(recording):
+    return " ".join(recording.notices)
