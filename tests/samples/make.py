@@ -22,7 +22,6 @@ from eegreview.analysis.seizures.training import train_detector
 from eegreview.analysis.spikes import examples as spike_examples
 from eegreview.analysis.spikes.training import train_model
 from eegreview.recording.corrections import Corrections
-from eegreview.recording.electrodes import TEN_TWENTY
 from eegreview.recording.montages import chains_to_stored
 from eegreview.recording.simulation.patient import demo_recording
 from eegreview.review.database import DATABASE_NAME
@@ -30,9 +29,9 @@ from eegreview.review.marks import Mark
 from eegreview.review.report import save_conclusion
 from eegreview.review.sharing import export_review
 from eegreview.review.workspace import Workspace
-from tests.making import write_test_edf
 from tests.reviewing import suggestion
-from tests.samples.meaning import MONTAGE, RECORDING, meaning_of_model, meaning_of_review
+from tests.samples.meaning import MONTAGE, meaning_of_model, meaning_of_review
+from tests.samples.recording import write_recording
 
 
 def make_models(folder):
@@ -45,12 +44,8 @@ def make_models(folder):
         save_detector(train_detector([marked], method, name="Sample"), folder / f"seizure-{method}.model")
 
 
-def make_review(folder, scratch):
-    recording = demo_recording(short=True).recording
-    names = [channel.name for channel in recording.channels]
-    data = recording.read(20, 60, [names.index(name) for name in TEN_TWENTY], rate_hz=128).data
-    write_test_edf(folder / RECORDING, data, rate=128, annotations=[(1, 0, "Eyes open")], patient="SIMULATED")
-    with Workspace(scratch) as workspace, workspace.open_review(folder / RECORDING) as review:
+def make_review(folder, scratch, recording_path):
+    with Workspace(scratch) as workspace, workspace.open_review(recording_path) as review:
         workspace.reader = "reader"
         workspace.save_montage("Sample", chains_to_stored(MONTAGE))
         review.replace_suggestions("seizure", [suggestion(onset, confidence=0.75) for onset in (2, 10, 20)])
@@ -73,8 +68,11 @@ def make_review(folder, scratch):
 if __name__ == "__main__":
     target = Path(__file__).parent / sys.argv[1]
     target.mkdir(exist_ok=True)
-    with tempfile.TemporaryDirectory() as scratch:
-        meanings = {"review": make_review(target, Path(scratch))}
     make_models(target)
-    meanings["models"] = {path.name: meaning_of_model(path) for path in sorted(target.glob("*.model"))}
+    with tempfile.TemporaryDirectory() as scratch:
+        edf = write_recording(Path(scratch))
+        meanings = {
+            "review": make_review(target, Path(scratch) / "workspace", edf),
+            "models": {path.name: meaning_of_model(path, edf) for path in sorted(target.glob("*.model"))},
+        }
     (target / "meaning.json").write_text(json.dumps(meanings) + "\n")

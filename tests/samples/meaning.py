@@ -13,7 +13,6 @@ from eegreview.analysis.spikes.scan import find_spikes
 from eegreview.recording.opening import open_recording
 from eegreview.review.report import conclusion_of
 
-RECORDING = "simulated.edf"
 MONTAGE = [[("Fp1", "F7"), ("F7", "Avg")], [("Cz", "Pz")]]
 
 
@@ -31,9 +30,9 @@ def meaning_of_review(review):
     return {"facts": json.loads(json.dumps(facts)), "numbers": cleaned_uv.round(2).tolist()}
 
 
-def meaning_of_model(path):
+def meaning_of_model(path, recording_path):
     """Its log odds on the sample recording: of the three likeliest spikes, or of a seizure in each second."""
-    recording = open_recording(path.with_name(RECORDING))
+    recording = open_recording(recording_path)
     if path.name.startswith("spike"):
         found = find_spikes(recording, load_model(path), threshold=1e-6)
         probabilities = sorted(spike.confidence for spike in found)[-3:]
