@@ -6,7 +6,12 @@ from typing import Any
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
 
 from eegreview.gui.context import Context
-from eegreview.gui.events.wording import STATUS_SIGNS, confidence_text, mark_name, mark_story, mark_title
+from eegreview.gui.events.wording import (
+    mark_name,
+    mark_story,
+    mark_title,
+    status_text,
+)
 from eegreview.gui.theme import current_theme
 from eegreview.gui.widgets import tooltip
 from eegreview.recording.clock import clock_text, day_number, duration_text
@@ -83,10 +88,8 @@ class MarksModel(QAbstractTableModel):
                 return self.time_text(mark.onset_s)
             if index.column() == 1:
                 return duration_text(mark.duration_s) if mark.duration_s else ""
-            if mark.status == "suggested" and mark.confidence is not None:
-                return f"? {confidence_text(mark)} {mark_name(mark)}"
             name = mark_title(mark) if mark.status == "confirmed" else mark_name(mark)
-            return f"{STATUS_SIGNS[mark.status]} {name}"
+            return f"{status_text(mark)} {name}"
         if role == Qt.ItemDataRole.ForegroundRole:
             mark = self.marks[index.row()]
             colour = "muted" if mark.status == "rejected" else mark.kind if index.column() == 2 else "text"

@@ -12,6 +12,15 @@ def confidence_text(mark: Mark) -> str:
     return "" if mark.confidence is None else f"{min(mark.confidence, 0.99):.2f}"
 
 
+def _waiting_confidence(mark: Mark) -> str:
+    return f" {confidence_text(mark)}" if mark.status == "suggested" and mark.confidence is not None else ""
+
+
+def status_text(mark: Mark) -> str:
+    """Such as "●" or "? 0.87"."""
+    return STATUS_SIGNS[mark.status] + _waiting_confidence(mark)
+
+
 def mark_name(mark: Mark) -> str:
     """Such as "Seizure", "Seizure: focal aware", or a note's own words."""
     words = " ".join((mark.type or (mark.comment if mark.kind == "note" else "")).split())
@@ -25,10 +34,7 @@ def mark_title(mark: Mark) -> str:
     """The name, and where the mark stands unless the reader made or confirmed it."""
     if mark.status == "confirmed":
         return mark_name(mark) + (" (file)" if mark.source == "file" and mark.kind != "note" else "")
-    confidence = (
-        f" {confidence_text(mark)}" if mark.status == "suggested" and mark.confidence is not None else ""
-    )
-    return f"{mark_name(mark)}, {mark.status}{confidence}"
+    return f"{mark_name(mark)}, {mark.status}{_waiting_confidence(mark)}"
 
 
 def when_text(iso: str) -> str:

@@ -22,7 +22,7 @@ from PySide6.QtWidgets import QListView, QStyle, QStyledItemDelegate, QStyleOpti
 from eegreview.base.arrays import Array
 from eegreview.base.progress import Progress
 from eegreview.gui.context import Context
-from eegreview.gui.events.wording import STATUS_SIGNS, confidence_text, mark_story, mark_title
+from eegreview.gui.events.wording import mark_story, mark_title, status_text
 from eegreview.gui.signatures.curves import polyline, round_step
 from eegreview.gui.theme import current_theme, pixel_font
 from eegreview.gui.widgets import selected_rows, tooltip
@@ -188,13 +188,8 @@ class _TilePainter(QStyledItemDelegate):
         painter.setFont(pixel_font(10))
         painter.setPen(theme.color(role))
         line = rect.adjusted(4, 0, -4, -1)
-        sure = (
-            f" {confidence_text(mark)}" if mark.status == "suggested" and mark.confidence is not None else ""
-        )
         painter.drawText(line, Qt.AlignmentFlag.AlignBottom, gallery.time_text(mark))
-        painter.drawText(
-            line, Qt.AlignmentFlag.AlignBottom | Qt.AlignmentFlag.AlignRight, STATUS_SIGNS[mark.status] + sure
-        )
+        painter.drawText(line, Qt.AlignmentFlag.AlignBottom | Qt.AlignmentFlag.AlignRight, status_text(mark))
         if (picture := gallery.picture(mark)) is not None:
             area = rect.adjusted(3, 2, -3, -13)
             x = np.linspace(area.left(), area.right(), len(TIMES_S))

@@ -1,12 +1,15 @@
 """The timeline's row of marks."""
 
+from functools import partial
+
 import numpy as np
 from PySide6.QtCore import QRectF, Qt
-from PySide6.QtGui import QPainter, QPen, QPixmap
+from PySide6.QtGui import QPainter, QPen
 
 from eegreview.gui.context import Context
 from eegreview.gui.events.wording import mark_title
 from eegreview.gui.theme import Theme
+from eegreview.gui.timeline.kept_picture import KeptPicture
 from eegreview.gui.timeline.rows import TimelineRow
 from eegreview.recording.recording import Span
 from eegreview.review.marks import Mark
@@ -23,26 +26,18 @@ class MarksRow(TimelineRow):
         super().__init__("marks", "Marks", 50, 14)
         self._context = context
         self._times: dict[tuple[str, str], np.ndarray] | None = None
-        self._picture: tuple[object, QPixmap] | None = None
+        self._picture = KeptPicture()
         self._pixel_s = 1.0
 
     def forget(self) -> None:
-        self._times = self._picture = None
+        self._times = None
+        self._picture.forget()
         self.changed.emit()
 
     def paint(self, painter: QPainter, rect: QRectF, span: Span, theme: Theme) -> None:
         """From a kept picture: the timeline is drawn again whenever trends arrive, and marks may be many."""
-        density, box = painter.device().devicePixelRatioF(), rect.toAlignedRect()
-        key = rect, span, theme, density
-        if self._picture is None or self._picture[0] != key:
-            picture = QPixmap(box.size() * density)
-            picture.setDevicePixelRatio(density)
-            picture.fill(Qt.GlobalColor.transparent)
-            with QPainter(picture) as still:
-                still.translate(-box.topLeft())
-                self._paint_marks(still, rect, span, theme)
-            self._picture = key, picture
-        painter.drawPixmap(box.topLeft(), self._picture[1])
+        draw = partial(self._paint_marks, rect=rect, span=span, theme=theme)
+        self._picture.paint(painter, rect.toAlignedRect(), (rect, span, theme), draw)
 
     def _paint_marks(self, painter: QPainter, rect: QRectF, span: Span, theme: Theme) -> None:
         if self._times is None:

@@ -2,13 +2,14 @@
 
 import numpy as np
 from PySide6.QtCore import QEvent, QPointF, QRectF, QSize, Qt
-from PySide6.QtGui import QHelpEvent, QMouseEvent, QPainter, QPaintEvent, QPen, QPixmap, QWheelEvent
+from PySide6.QtGui import QHelpEvent, QMouseEvent, QPainter, QPaintEvent, QPen, QWheelEvent
 from PySide6.QtWidgets import QToolTip, QWidget
 
 from eegreview.gui.context import Context
 from eegreview.gui.theme import current_theme
 from eegreview.gui.timeline import backdrop
 from eegreview.gui.timeline.backdrop import Frame, paint_backdrop
+from eegreview.gui.timeline.kept_picture import KeptPicture
 from eegreview.gui.timeline.marks_row import MarksRow
 from eegreview.gui.widgets import tooltip
 from eegreview.recording.clock import clock_text
@@ -24,7 +25,7 @@ class Timeline(QWidget):
         super().__init__()
         self._context, self._view = context, context.view
         self.span = Span(0.0, 1.0)
-        self._backdrop: tuple[object, QPixmap] | None = None
+        self._backdrop = KeptPicture()
         self._frame: Frame | None = None
         self._grabbed_s: float | None = None
         self._marks = MarksRow(context)
@@ -49,7 +50,7 @@ class Timeline(QWidget):
         return self.screen().availableGeometry().height() >= _TALL_SCREEN
 
     def redraw(self) -> None:
-        self._backdrop = None
+        self._backdrop.forget()
         rows = sum(row.height + backdrop.SPACING for row in self._context.timeline_rows if row.visible)
         self.setMinimumHeight(
             round(rows * (1.25 if self.roomy else 1)) + 2 + backdrop.READ_BAR + backdrop.AXIS
@@ -93,14 +94,12 @@ class Timeline(QWidget):
             if review is None:
                 painter.fillRect(self.rect(), theme.color("window"))
                 return
-            key = frame, theme, self.devicePixelRatioF()
-            if self._backdrop is None or self._backdrop[0] != key:
-                picture = QPixmap(self.size() * self.devicePixelRatioF())
-                picture.setDevicePixelRatio(self.devicePixelRatioF())
-                with QPainter(picture) as still:
-                    paint_backdrop(still, frame, review.recording, theme)
-                self._backdrop = key, picture
-            painter.drawPixmap(0, 0, self._backdrop[1])
+            self._backdrop.paint(
+                painter,
+                self.rect(),
+                (frame, theme),
+                lambda still: paint_backdrop(still, frame, review.recording, theme),
+            )
             bar = frame.read_bar
             for box in frame.stretches(
                 np.array(review.read_spans).reshape(-1, 2), bar.top(), bar.height() - 1
